@@ -14,6 +14,7 @@ export default {
           moduleResolution: 'bundler',
           target: 'ES2022',
           isolatedModules: true,
+          esModuleInterop: true,
           experimentalDecorators: true,
           rootDir: '.',
         },

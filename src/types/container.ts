@@ -1,0 +1,69 @@
+import type { AnyFunction, Collection, DeepReadonly, Primitive } from './deep-readonly.js';
+import type { Key, ValueOf } from './key.js';
+
+/** What may stand in for a `T`: a `T`, a read-only `T` that was read earlier, or a test double. */
+export type Override<T> = T | Double<T>;
+
+/** The public members of `T`, where any function may be a bare `jest.fn()`. */
+export type Double<T> = unknown extends T
+  ? T
+  : T extends Primitive | Date
+    ? T
+    : T extends AnyFunction
+      ? T | UntypedMock
+      : T extends Collection
+        ? DeepReadonly<T>
+        : { readonly [K in keyof T]: Double<T[K]> };
+
+/**
+ * A mock that was given no type. It returns `unknown`, so it would fit only functions that return nothing.
+ * A typed mock does not match this, and is checked as the function it claims to be.
+ */
+interface UntypedMock {
+  mockReturnValue: (value: unknown) => unknown;
+}
+
+/** The arguments that a factory receives for its `inject` list. */
+type Injected<Keys extends readonly Key[]> = { -readonly [I in keyof Keys]: DeepReadonly<ValueOf<Keys[I]>> };
+
+type Factory<Keys extends readonly Key[], T> = (...values: NoInfer<Injected<Keys>>) => T | PromiseLike<T>;
+
+export interface DataOptions<Keys extends readonly Key[] = readonly Key[]> {
+  /** The keys whose values the factory receives, in order. */
+  readonly inject?: Keys;
+}
+
+export interface ServiceOptions<
+  T,
+  Service,
+  Keys extends readonly Key[] = readonly Key[],
+> extends DataOptions<Keys> {
+  /** The members that readers can reach. The default is every member. */
+  readonly expose?: readonly (unknown extends T ? string | symbol : Exclude<keyof T, number>)[];
+  /** Closes the real service. The default is its `Symbol.asyncDispose` or `Symbol.dispose` method. */
+  readonly dispose?: (service: Service) => unknown;
+}
+
+/** What `bindSingleton(key)` returns. */
+export interface SingletonBinder<T> {
+  /**
+   * Shares immutable data. `load` runs once, in `start()`, and may be async.
+   *
+   * @example
+   * container.bindSingleton(Limits).toData((config) => config.limits, { inject: [FileConfiguration] });
+   */
+  toData<const Keys extends readonly Key[] = []>(
+    load: Factory<Keys, T | DeepReadonly<T>>,
+    options?: DataOptions<Keys>,
+  ): void;
+  /**
+   * Shares an object with behaviour, behind a facade. `create` runs once, in `start()`, and may be async.
+   *
+   * @example
+   * container.bindSingleton(Context).toService(openContext, { expose: ['save'], dispose: (db) => db.close() });
+   */
+  toService<Service extends T, const Keys extends readonly Key[] = []>(
+    create: Factory<Keys, Service>,
+    options?: ServiceOptions<T, NoInfer<Service>, Keys>,
+  ): void;
+}

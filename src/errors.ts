@@ -1,0 +1,42 @@
+/** The stable reason for a {@link SingletonError}. */
+export type SingletonErrorCode =
+  | 'ALREADY_BOOTSTRAPPED'
+  | 'ALREADY_BOUND'
+  | 'CYCLE'
+  | 'DISPOSED'
+  | 'INVALID_FIELD'
+  | 'INVALID_PATH'
+  | 'LOAD_FAILED'
+  | 'NO_CONTAINER'
+  | 'NOT_A_CHILD'
+  | 'NOT_A_SINGLETON'
+  | 'NOT_BOUND'
+  | 'NOT_DATA'
+  | 'NOT_EXPOSED'
+  | 'NOT_STARTED'
+  | 'NOT_STUBBED'
+  | 'READ_ONLY'
+  | 'SEALED'
+  | 'TEST_CONTAINER_ACTIVE';
+
+/** A broken rule of this library. The message says what failed, why and what to write instead. */
+export class SingletonError extends Error {
+  override readonly name = 'SingletonError';
+  readonly code: SingletonErrorCode;
+
+  constructor(code: SingletonErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** Builds an error from the three parts of every message. No part may hold a singleton's value. */
+export function fault(
+  code: SingletonErrorCode,
+  what: string,
+  why: string,
+  fix: string,
+  options?: { cause?: unknown },
+): SingletonError {
+  return new SingletonError(code, `${what}, but ${why}. ${fix}.`, options);
+}

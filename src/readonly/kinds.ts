@@ -1,0 +1,73 @@
+import { ASYNC_DISPOSE, DISPOSE } from '../symbols.js';
+
+// Nothing here uses instanceof: under Jest, values made by Node belong to another realm.
+
+export type Members = Record<PropertyKey, unknown>;
+export type Method = (...args: unknown[]) => unknown;
+
+export function isObject(value: unknown): value is Members {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function';
+}
+
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+/** The prototypes of an object, nearest first, without Object.prototype. */
+export function prototypesOf(object: object): object[] {
+  const prototypes: object[] = [];
+  for (let next = Object.getPrototypeOf(object); next; next = Object.getPrototypeOf(next))
+    prototypes.push(next);
+  return prototypes.slice(0, -1);
+}
+
+/** Whether an object is an object literal or an array, and so no class instance. */
+export function isPlain(object: object): boolean {
+  const prototype = Object.getPrototypeOf(object);
+  return !prototype || !Object.getPrototypeOf(prototype) || Array.isArray(prototype);
+}
+
+export function isClass(value: unknown): boolean {
+  return /^class\b/.test(Function.prototype.toString.call(value));
+}
+
+export function isThenable(value: unknown): value is Promise<unknown> {
+  return isObject(value) && typeof value.then === 'function';
+}
+
+/** Whether a value is a native promise. Other thenables may start work when `then` is called. */
+export function isPromise(value: unknown): value is Promise<unknown> {
+  return typeof value === 'object' && (value as Members | null)?.[Symbol.toStringTag] === 'Promise';
+}
+
+/** Whether an object is a proxy that answers, or objects to, every name. A copy of it would be empty. */
+export function isCatchAll(object: object): boolean {
+  try {
+    return (object as Members).__anyMember !== undefined;
+  } catch {
+    return true;
+  }
+}
+
+/** Names the kind of live resource that an object is, if it is one. */
+export function resourceKind(object: object): string | undefined {
+  const has = (name: PropertyKey): boolean =>
+    name in object && typeof (object as Members)[name] === 'function';
+  if (has('then')) return 'a promise';
+  if (has('getReader') || has('getWriter') || (has('pipe') && has('on'))) return 'a stream';
+  if ((has('on') && has('emit')) || has('dispatchEvent')) return 'an emitter';
+  return has(DISPOSE) || has(ASYNC_DISPOSE) || has('dispose') ? 'a disposable' : undefined;
+}
+
+export function isBytes(value: unknown): value is ArrayBuffer | ArrayBufferView {
+  return typeof value === 'object' && (ArrayBuffer.isView(value) || tagOf(value).endsWith('ArrayBuffer'));
+}
+
+/** Copies a byte array, which JavaScript cannot freeze. Any other value comes back as it is. */
+export function detached(value: unknown): unknown {
+  if (!isBytes(value)) return value;
+  if (!ArrayBuffer.isView(value)) return value.slice(0);
+  // Buffer's own slice shares memory.
+  if (tagOf(value) !== 'DataView') return Uint8Array.prototype.slice.call(value);
+  return new DataView(value.buffer.slice(value.byteOffset, value.byteOffset + value.byteLength));
+}

@@ -1,0 +1,152 @@
+import { fault } from '../errors.js';
+import { isPromise, isThenable, tagOf } from '../readonly/kinds.js';
+import type { Learned, Scope, Singleton } from './scope.js';
+
+/** A container at work on one request. */
+export interface Build {
+  readonly scope: Scope;
+  /** The caller will await the result. */
+  readonly async: boolean;
+  /** The singleton whose factory this work is for. */
+  readonly loading: Singleton | undefined;
+  /** Where to note the hidden dependencies of the `inSingletonScope()` service that this work is for. */
+  readonly learned: Learned | undefined;
+  /** The values of `inRequestScope()` bindings, by binding id. */
+  requests: Map<number, unknown> | undefined;
+}
+
+/** What follows `await`: the innermost `run`, and the build under way until it ends. */
+interface Frame {
+  readonly scope: Scope | undefined;
+  build?: Build;
+}
+
+interface Storage {
+  run<T>(frame: Frame, fn: () => T): T;
+  getStore(): Frame | undefined;
+  disable(): void;
+}
+
+/** Stands in for AsyncLocalStorage in a browser, for synchronous code. */
+class SyncStorage implements Storage {
+  private frame?: Frame;
+
+  run<T>(frame: Frame, fn: () => T): T {
+    const outer = this.frame;
+    this.frame = frame;
+    try {
+      return fn();
+    } finally {
+      this.frame = outer;
+    }
+  }
+
+  getStore(): Frame | undefined {
+    return this.frame;
+  }
+
+  disable(): void {}
+}
+
+/** All of the library's global state. */
+export const ambient = {
+  application: undefined as Scope | undefined,
+  test: undefined as Scope | undefined,
+  /** The build on the call stack. */
+  build: undefined as Build | undefined,
+  /** Set only while needed: on Node 20, AsyncLocalStorage slows every promise. */
+  storage: undefined as Storage | undefined,
+};
+
+let storage: Storage | undefined;
+let openBuilds = 0;
+let hasRun = false;
+
+function switchOn(): Storage {
+  // Not an import, which would break browser bundles.
+  storage ??= new (
+    globalThis.process?.getBuiltinModule?.('node:async_hooks')?.AsyncLocalStorage<Frame> ?? SyncStorage
+  )();
+  return (ambient.storage = storage);
+}
+
+export function currentBuild(): Build | undefined {
+  return ambient.build ?? ambient.storage?.getStore()?.build;
+}
+
+/** The container that is constructing an object, else the innermost `run`, else the test container. */
+export function activeScope(): Scope | undefined {
+  if (ambient.build) return ambient.build.scope;
+  const frame = ambient.storage?.getStore();
+  return frame?.build?.scope ?? frame?.scope ?? ambient.test;
+}
+
+/** The container that a read goes to, given the owner of the object that reads. */
+export function scopeFor(owner: Scope | undefined): Scope | undefined {
+  const active = activeScope();
+  if (!owner) return active ?? ambient.application;
+  return active?.isWithin(owner) ? active : owner;
+}
+
+export function isAsyncFunction(fn: unknown): boolean {
+  return tagOf(fn) === 'AsyncFunction';
+}
+
+export function runIn<T>(scope: Scope, fn: () => T): T {
+  hasRun = true;
+  const syncOnly = switchOn() instanceof SyncStorage;
+  if (syncOnly && isAsyncFunction(fn)) throw cannotFollow();
+  const result = within(undefined, () => switchOn().run({ scope }, fn));
+  if (syncOnly && isThenable(result)) throw cannotFollow();
+  return result;
+}
+
+function cannotFollow(): Error {
+  return fault(
+    'NO_CONTAINER',
+    'run() was given an async function',
+    'this runtime cannot keep a scope across await',
+    'Use container.get() or container.adopt() for the objects that need it',
+  );
+}
+
+/** Calls `fn` as part of a build. */
+export function within<T>(build: Build | undefined, fn: () => T): T {
+  const outer = ambient.build;
+  ambient.build = build;
+  try {
+    return fn();
+  } finally {
+    ambient.build = outer;
+  }
+}
+
+/**
+ * Like {@link within}, until the promise that `fn` returns settles. With `leaveScope`, the timers and listeners that
+ * `fn` sets up do not stay in the caller's `run` afterwards.
+ */
+export function withinAsync(build: Build, fn: () => unknown, leaveScope = false): unknown {
+  const frame: Frame = { scope: leaveScope ? undefined : ambient.storage?.getStore()?.scope, build };
+  const end = (): void => {
+    frame.build = undefined;
+    if (--openBuilds > 0 || hasRun) return;
+    ambient.storage?.disable();
+    ambient.storage = undefined;
+  };
+
+  openBuilds++;
+  let result: unknown;
+  try {
+    result = switchOn().run(frame, () => within(build, fn));
+  } finally {
+    if (!isPromise(result)) end();
+  }
+  return isPromise(result) ? result.finally(end) : result;
+}
+
+/** A build for a new request. One made on behalf of another inherits its duties. */
+export function newBuild(scope: Scope, async: boolean): Build {
+  const outer = currentBuild();
+  const learned = outer?.scope === scope ? outer.learned : undefined;
+  return { scope, async, loading: outer?.loading, learned, requests: undefined };
+}

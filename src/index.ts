@@ -1,0 +1,9 @@
+export { bootstrap, SingletonContainer, type StartOptions } from './container/singleton-container.js';
+export { explain } from './diagnostics/explain.js';
+export { SingletonError, type SingletonErrorCode } from './errors.js';
+export { decoratorFor, fromSingleton } from './fields/decorator.js';
+export { readSingleton } from './fields/read-singleton.js';
+export { singletonKey } from './keys/key.js';
+export type { DeepReadonly } from './types/deep-readonly.js';
+export type { SingletonKey } from './types/key.js';
+export type { ValueAt } from './types/path.js';

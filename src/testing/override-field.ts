@@ -1,0 +1,17 @@
+import { ownStateOf } from '../container/ownership.js';
+import { fieldNamed } from '../fields/field-reader.js';
+import { copyIfData } from '../readonly/data.js';
+import { DISPOSE } from '../symbols.js';
+import type { OverrideField } from '../types/testing.js';
+
+/** Overrides one decorated field of one object, with no container. Disposing the result undoes it. */
+export const overrideField = ((object: object, name: string | symbol, value: unknown): object => {
+  const override = { field: fieldNamed(object, name, 'overrideField'), value: copyIfData(value) };
+  const state = ownStateOf(object);
+  state.overrides = [...(state.overrides ?? []), override];
+  return {
+    [DISPOSE](): void {
+      state.overrides = state.overrides?.filter((other) => other !== override);
+    },
+  };
+}) as OverrideField;

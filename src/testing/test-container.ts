@@ -1,0 +1,33 @@
+import type { Container } from 'inversify';
+import { ambient } from '../container/ambient.js';
+import { scopes } from '../container/scope.js';
+import { SingletonContainer } from '../container/singleton-container.js';
+import { fault } from '../errors.js';
+
+/**
+ * Makes a child container that is the active scope until it is disposed. Its parent is `parent`, else the application
+ * container, else an empty one.
+ *
+ * @example
+ * beforeEach(() => void createTestContainer().override(FileConfiguration, 'rights', 'owner'));
+ */
+export function createTestContainer(parent?: Container): SingletonContainer {
+  if (ambient.test) {
+    throw fault(
+      'TEST_CONTAINER_ACTIVE',
+      'createTestContainer() was called',
+      'another test container is active',
+      'Await disposeTestContainer() in afterEach; in concurrent tests, use container.createChild().run(fn)',
+    );
+  }
+  const container = new SingletonContainer({
+    parent: parent ?? ambient.application?.container ?? new SingletonContainer(),
+  });
+  ambient.test = scopes.get(container);
+  return container;
+}
+
+/** Disposes the test container, if there is one. The Jest preset calls this after each test. */
+export async function disposeTestContainer(): Promise<void> {
+  await (ambient.test?.container as SingletonContainer | undefined)?.dispose();
+}

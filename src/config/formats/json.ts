@@ -1,0 +1,81 @@
+import { printParseErrorCode, visit } from 'jsonc-parser';
+import { Fault, placeOf } from '../fault.js';
+import { duplicateKey, empty, MAX_DEPTH, numberTooLarge, setKey, tooDeep } from './rules.js';
+
+type Advice = readonly [reason: string, fix: string];
+
+const UNEXPECTED: Advice = [
+  'this text is not expected',
+  'Put keys and text in straight double quotes, or pass the format option if it is not JSON',
+];
+const ADVICE: Partial<Record<ReturnType<typeof printParseErrorCode>, Advice>> = {
+  PropertyNameExpected: ['a key is missing', 'Add one in double quotes'],
+  ValueExpected: ['a value is missing', 'Add one, or remove the extra comma'],
+  ColonExpected: ['a colon is missing', 'Add one after the key'],
+  CommaExpected: [
+    'a comma or a closing bracket is missing',
+    'Add it, and write numbers with no leading zero',
+  ],
+  EndOfFileExpected: ['text follows the end of the value', 'Remove it, or check the brackets'],
+  UnexpectedEndOfComment: ['a comment is not closed', 'End it with */'],
+  UnexpectedEndOfString: [
+    'a string is not closed',
+    'Close it on the same line, or restore the file if it was cut short',
+  ],
+  UnexpectedEndOfNumber: ['a number is incomplete', 'Add the missing digits'],
+  InvalidUnicode: ['a \\u escape is incomplete', 'Give it four hex digits, or write a backslash as \\\\'],
+  InvalidEscapeCharacter: ['a string has an unknown escape', 'Write a backslash as \\\\'],
+  InvalidCharacter: ['a string holds a tab', 'Write it as \\t'],
+};
+const CUT_SHORT: Advice = [
+  'it ends too early',
+  'Close every bracket, or restore the file if it was cut short',
+];
+
+/** Builds the value from the parser's events: its own builder keeps the last of two keys and assigns `__proto__`. */
+export function parseJson(text: string): unknown {
+  const top: unknown[] = [];
+  const open: object[] = [];
+  let key = '';
+
+  const add = (value: unknown): void => {
+    const parent = open.at(-1) ?? top;
+    if (Array.isArray(parent)) parent.push(value);
+    else setKey(parent, key, value);
+  };
+  const begin = (collection: object, offset: number): void => {
+    add(collection);
+    if (open.push(collection) > MAX_DEPTH) throw tooDeep(placeOf(text, offset));
+  };
+
+  visit(
+    text,
+    {
+      onObjectBegin: (offset) => begin({}, offset),
+      onArrayBegin: (offset) => begin([], offset),
+      onObjectEnd: () => open.pop(),
+      onArrayEnd: () => open.pop(),
+      onObjectProperty: (name, offset) => {
+        if (Object.hasOwn(open.at(-1) ?? top, name)) throw duplicateKey(name, placeOf(text, offset));
+        key = name;
+      },
+      onLiteralValue: (value: unknown, offset, length) =>
+        add(typeof value === 'number' ? exactNumber(value, text, offset, length) : value),
+      onError: (code, offset) => {
+        const [reason, fix] =
+          offset >= text.length ? CUT_SHORT : (ADVICE[printParseErrorCode(code)] ?? UNEXPECTED);
+        throw new Fault('SYNTAX', `invalid JSON: ${reason}`, fix, placeOf(text, offset));
+      },
+    },
+    { allowTrailingComma: true, allowEmptyContent: true },
+  );
+  if (top.length === 0) throw empty();
+  return top[0];
+}
+
+function exactNumber(value: number, text: string, offset: number, length: number): number | bigint {
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
+  if (!Number.isFinite(value)) throw numberTooLarge(placeOf(text, offset));
+  const source = text.slice(offset, offset + length);
+  return /^-?\d+$/.test(source) ? BigInt(source) : value;
+}

@@ -1,0 +1,105 @@
+import {
+  Composer,
+  type CST,
+  type ErrorCode,
+  isScalar,
+  Lexer,
+  type ParsedNode,
+  Parser,
+  type ScalarTag,
+  type Tags,
+  type YAMLError,
+} from 'yaml';
+import { Fault, placeOf } from '../fault.js';
+import { DATE, readDate } from './date.js';
+import { empty, MAX_DEPTH, tooDeep } from './rules.js';
+import { YamlValues } from './yaml-values.js';
+
+type Advice = readonly [reason: string, fix: string];
+
+// The parser's own messages quote the file, so they are never passed on.
+const QUOTE_IT = 'Put the text in quotes';
+const UNEXPECTED: Advice = ['this text is not expected', 'Check the indentation, or put the text in quotes'];
+const ADVICE: Partial<Record<ErrorCode, Advice>> = {
+  BAD_DIRECTIVE: ['a % directive is not known', 'Remove it'],
+  BAD_DQ_ESCAPE: ['a string has an unknown escape', 'Write a backslash as \\\\, or use single quotes'],
+  BAD_INDENT: [
+    'the indentation is wrong, or a bracket is not closed',
+    'Line the entries up and close every bracket',
+  ],
+  BAD_SCALAR_START: ['a value starts with a reserved character', QUOTE_IT],
+  BLOCK_AS_IMPLICIT_KEY: [
+    'a value holds ": ", or the next line is indented too far',
+    'Put the text in quotes, or line the keys up',
+  ],
+  MISSING_CHAR: [
+    'a quote, bracket, comma, colon or space is missing',
+    'Add it, or restore the file if it was cut short',
+  ],
+  MULTILINE_IMPLICIT_KEY: ['a key has no ": " after it', 'Write key: value, with a space after the colon'],
+  NON_STRING_KEY: ['a key is not text', 'Put it in quotes, or fill in the {{ template }}'],
+  TAB_AS_INDENT: ['a tab is used to indent', 'Indent with spaces'],
+  TAG_RESOLVE_FAILED: [
+    'a ! tag is not supported or does not fit its value',
+    'Remove it, or put the text in quotes',
+  ],
+};
+
+/** Replaces the parser's own, which rolls impossible dates over. */
+const DATE_TAG: ScalarTag = {
+  tag: 'tag:yaml.org,2002:timestamp',
+  default: true,
+  test: DATE,
+  resolve: readDate,
+};
+
+export function parseYaml(text: string): unknown {
+  const composer = new Composer({
+    customTags: dataTags,
+    resolveKnownTags: false,
+    intAsBigInt: true,
+    // Keys keep their spelling: `1.10` does not become `1.1`.
+    stringKeys: true,
+    // The parser's check compares every pair of keys; `YamlValues` makes it in linear time.
+    uniqueKeys: false,
+  });
+
+  let root: ParsedNode | undefined;
+  for (const { contents, errors, warnings, range } of composer.compose(tokensOf(text), true, text.length)) {
+    // Warnings count: after one about an unknown tag, `!env PASSWORD` would be the text "PASSWORD".
+    const error = errors[0] ?? warnings[0];
+    if (error) throw yamlFault(error, text);
+    if (contents === null || (isScalar(contents) && contents.source === '' && contents.value === null))
+      continue;
+    if (root) {
+      const fix = 'Merge them, or remove the --- between them';
+      throw new Fault('SYNTAX', 'it holds more than one YAML document', fix, placeOf(text, range[0]));
+    }
+    root = contents;
+  }
+  if (!root) throw empty();
+  return new YamlValues(text).read(root, 1);
+}
+
+/** Feeds the parser piece by piece, to stop runaway nesting before it fills the heap or the stack. */
+function* tokensOf(text: string): Generator<CST.Token> {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    // Besides the open collections, the stack holds the document and one scalar.
+    if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep(placeOf(text, parser.offset - lexeme.length));
+  }
+  yield* parser.end();
+}
+
+/** A `%YAML 1.1` file brings tags for sets, pairs and bytes, which the other formats cannot express. */
+function dataTags(tags: Tags): Tags {
+  const isData = (tag: Tags[number]): boolean =>
+    typeof tag !== 'string' && /:(?:map|seq|str|null|bool|int|float)$/.test(tag.tag);
+  return [DATE_TAG, ...tags.filter(isData)];
+}
+
+function yamlFault({ code, pos }: YAMLError, text: string): Fault {
+  const [reason, fix] = ADVICE[code] ?? UNEXPECTED;
+  return new Fault('SYNTAX', `invalid YAML: ${reason}`, fix, placeOf(text, pos[0]));
+}

@@ -1,0 +1,4 @@
+export { ConfigError, type ConfigErrorCode } from './config-error.js';
+export { loadConfig } from './load-config.js';
+export type { ConfigFormat, LoadConfigOptions } from './options.js';
+export type { StandardSchema } from './standard-schema.js';

@@ -1,0 +1,60 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+
+/** The formats that `loadConfig` reads. */
+export type ConfigFormat = 'json' | 'yaml' | 'toml';
+
+/** The optional third argument of `loadConfig`. */
+export interface LoadConfigOptions {
+  /** Default: by extension, else by content type, else JSON. */
+  readonly format?: ConfigFormat | undefined;
+  /** Request headers. They go to the origin of the source alone, never to another that it redirects to. */
+  readonly headers?: Readonly<Record<string, string>> | undefined;
+  /** Stops the load at once; it then rejects with the signal's reason. */
+  readonly signal?: AbortSignal | undefined;
+  /** The time limit of one attempt, redirects and body included. Default: 10,000. */
+  readonly timeoutMs?: number | undefined;
+  /** How many more attempts a URL gets after a failure that may pass. Default: 2. */
+  readonly retries?: number | undefined;
+  /** The size limit, after decompression. Default: 16 MiB. */
+  readonly maxBytes?: number | undefined;
+}
+
+/** The options, checked and with their defaults. Header names are in lower case. */
+export interface Settings {
+  readonly format: ConfigFormat | undefined;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly signal: AbortSignal | undefined;
+  readonly timeoutMs: number;
+  readonly retries: number;
+  readonly maxBytes: number;
+}
+
+export function settingsFrom(options: LoadConfigOptions): Settings {
+  const { format, headers = {}, signal, timeoutMs = 10_000, retries = 2, maxBytes = 16 * 2 ** 20 } = options;
+  // Each test is false for NaN, which would otherwise switch a limit off.
+  check([undefined, 'json', 'yaml', 'toml'].includes(format), 'format', '"json", "yaml" or "toml"');
+  check(timeoutMs > 0, 'timeoutMs', 'a number above 0');
+  check(Number.isInteger(retries) && retries >= 0, 'retries', 'a whole number, 0 or more');
+  check(maxBytes > 0, 'maxBytes', 'a number above 0');
+  return { format, headers: checkedHeaders(headers), signal, timeoutMs, retries, maxBytes };
+}
+
+function checkedHeaders(headers: Readonly<Record<string, string>>): Record<string, string> {
+  // A `Headers` or a `Map` has no entries of its own, so the request would go out without them.
+  check(!(Symbol.iterator in headers), 'headers', 'a plain object');
+  const checked: Record<string, string> = {};
+  for (const [name, value] of Object.entries(headers)) {
+    try {
+      validateHeaderName(name);
+      validateHeaderValue(name, value.trim());
+    } catch {
+      check(false, 'headers', 'valid header names, each with one line of Latin-1 text');
+    }
+    checked[name.toLowerCase()] = value.trim();
+  }
+  return checked;
+}
+
+function check(valid: boolean, option: keyof LoadConfigOptions, expected: string): void {
+  if (!valid) throw new TypeError(`The ${option} option of loadConfig must be ${expected}.`);
+}

@@ -54,7 +54,7 @@ export function inheritedGuards(instance: object, protect: Protect): PropertyDes
       const { value, get, set } = Object.getOwnPropertyDescriptor(prototype, name)!;
       const member = get ?? value;
       const text = typeof member === 'function' && !builtin ? `${member}` : '';
-      const isPrivate = PRIVATE_STATE.test(text) || (throughSuper && /\bsuper\b/.test(text));
+      const isPrivate: boolean = PRIVATE_STATE.test(text) || (throughSuper && /\bsuper\b/.test(text));
       baseIsPrivate ||= isPrivate;
 
       if (get || set) guards[name] = guardAccessor(isPrivate ? onOriginal(member) : member, protect);

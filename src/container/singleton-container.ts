@@ -86,8 +86,6 @@ export class SingletonContainer extends Container {
     return new SingletonContainer({ parent: this });
   }
 
-  /** Replaces a whole singleton for this child and its descendants. */
-  override<T>(key: Key<T>, value: NoInfer<Override<T>>): this;
   /**
    * Replaces one part of a singleton for this child and its descendants.
    *
@@ -99,6 +97,8 @@ export class SingletonContainer extends Container {
     path: CheckedPath<T, P>,
     value: NoInfer<Override<ValueAt<T, P>>>,
   ): this;
+  /** Replaces a whole singleton for this child and its descendants. */
+  override<T>(key: Key<T>, value: NoInfer<Override<T>>): this;
   override(key: unknown, ...args: unknown[]): this {
     override(this.#scope, key, args.length > 1 ? args[0] : undefined, args.at(-1));
     return this;

@@ -25,11 +25,16 @@ type CheckedSite<Target, Site, Value> = Site extends string | symbol
 
 type IfHolds<Field, Value, Site> = [Value] extends [Field]
   ? Site
-  : FieldCannotHoldValue<{ field: Field; value: Value }>;
+  : [Value] extends [DeepReadonly<Field>]
+    ? FieldTypeMustBeDeepReadonly<Field>
+    : FieldCannotHoldValue<{ field: Field; value: Value }>;
 
 /** Errors: nothing matches these types, so the compiler prints their names. */
 interface FieldCannotHoldValue<Types> {
   readonly changeTheFieldsType: Types;
+}
+interface FieldTypeMustBeDeepReadonly<Field> {
+  readonly changeTheFieldsType: DeepReadonly<Field>;
 }
 interface OnlyAFieldCanReadASingleton {
   readonly decorateAField: never;

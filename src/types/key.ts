@@ -14,14 +14,16 @@ export type SingletonKey<T> = symbol & Constructor<T> & { readonly [valueType]: 
  * of type `any`: `NewableFunction` keeps plain functions out, and `& {}` makes the compiler prefer what it
  * infers from a public constructor.
  */
-type ClassWithPrototype<T> = NewableFunction & { readonly prototype: T & {} };
+type ClassWithPrototype<T> = NewableFunction & { readonly prototype: T & {} } & Unbranded;
 
-/** A plain symbol. The optional member stops a `SingletonKey` of another type from passing as one. */
-type PlainSymbol<T> = symbol & { readonly [valueType]?: T };
+/** Stops a `SingletonKey` of another type from passing as a plain symbol or as a class. */
+interface Unbranded {
+  readonly [valueType]?: never;
+}
 
 /** A `SingletonKey`, a class or an inversify identifier. A bare string or symbol is a key of `unknown`. */
 export type Key<T = unknown> =
-  SingletonKey<T> | Constructor<T> | ClassWithPrototype<T> | PlainSymbol<T> | string;
+  SingletonKey<T> | Constructor<T> | ClassWithPrototype<T> | (symbol & Unbranded) | string;
 
 /** The type that a key stands for. The brackets keep a `ServiceIdentifier<T>`, which is a union, in one piece. */
 export type ValueOf<K> = [K] extends [Key<infer T>] ? T : never;

@@ -9,7 +9,7 @@ type Step = string | number;
 export type Path = string | readonly Step[];
 
 /**
- * The type at path `P` of `T`, with `undefined` if a step may be missing.
+ * The type at path `P` of `T`, with `undefined` if a step may be missing, or `never` if there is no such path.
  *
  * @example
  * type Name = ValueAt<{ editors: { name: string }[] }, 'editors.0.name'>; // string | undefined
@@ -30,28 +30,31 @@ type ValueAtSteps<T, P> = P extends readonly [infer Head extends Step, ...infer 
     ? T
     : unknown;
 
-/** As a parameter's type: `P` if it is a path of `T`, else a type that names the bad step and offers others. */
-export type CheckedPath<T, P extends Path> = [Fault<T, P>] extends [never] ? P : NoInfer<Fault<T, P>>;
+/**
+ * As a parameter's type: `P` if it is a path of `T`, else a type that names the bad step and offers others.
+ * It must not distribute over `P`, or the compiler would widen an array path to `string[]` and check nothing.
+ */
+export type CheckedPath<T, P extends Path> = [Fault<T, P>] extends [never] ? P : Fault<T, P>;
 
-/** `never` for a good path, and for one that is not known until run time. */
-type Fault<T, P extends Path> = P extends string
-  ? string extends P
-    ? never
-    : FaultInText<T, P, ''>
-  : FaultInSteps<T, P, []>;
+/** `never` for a good path. That costs only its `ValueAt`, which the compiler then remembers for the result. */
+type Fault<T, P extends Path> = P extends unknown
+  ? [ValueAt<T, P>] extends [never]
+    ? P extends string
+      ? FaultInText<T, P, ''>
+      : FaultInSteps<T, P, []>
+    : never
+  : never;
 
 type FaultInText<T, P extends string, Before extends string> = P extends `${infer Head}.${infer Rest}`
-  ? [BadStep<T, Head>] extends [never]
-    ? FaultInText<Next<T, Head>, Rest, `${Before}${Head}.`>
-    : NoSuchStep<Head, `${Before}${Exclude<StepName<T>, `${string}.${string}`>}`>
-  : [BadStep<T, P>] extends [never]
-    ? never
-    : NoSuchStep<P, `${Before}${Exclude<StepName<T>, `${string}.${string}`>}`>;
+  ? [Next<T, Head>] extends [never]
+    ? NoSuchStep<Head, TextChoices<T, Before>>
+    : FaultInText<Next<T, Head>, Rest, `${Before}${Head}.`>
+  : NoSuchStep<P, TextChoices<T, Before>>;
 
 type FaultInSteps<T, P, Before extends Step[]> = P extends readonly [infer Head extends Step, ...infer Rest]
-  ? [BadStep<T, Head>] extends [never]
-    ? FaultInSteps<Next<T, Head>, Rest, [...Before, Head]>
-    : readonly [...Before, NoSuchStep<BadStep<T, Head>, StepName<T>>, ...Step[]]
+  ? [Next<T, Head>] extends [never]
+    ? readonly [...Before, NoSuchStep<Head, StepName<T>>, ...Step[]]
+    : FaultInSteps<Next<T, Head>, Rest, [...Before, Head]>
   : never;
 
 /**
@@ -60,23 +63,42 @@ type FaultInSteps<T, P, Before extends Step[]> = P extends readonly [infer Head 
  */
 type NoSuchStep<Name, Choices> = Choices | { noSuchStep: Name } | { choices: Choices };
 
-/** The steps to offer after a value of type `T`. */
-type StepName<T> = T extends Primitive
+type TextChoices<T, Before extends string> = `${Before}${Exclude<StepName<T>, `${string}.${string}`>}`;
+
+/** The steps to offer after a `T`. Without `NoInfer`, an untyped key would take its type from the path. */
+type StepName<T> = NoInfer<
+  T extends Primitive
+    ? never
+    : T extends readonly unknown[]
+      ? (number extends T['length'] ? '0' : Extract<keyof T, `${number}`>) | 'length'
+      : `${Extract<DeclaredName<T>, Step>}`
+>;
+
+/** `keyof T` without index signatures: only those are satisfied by an object that has no members. */
+type DeclaredName<T> = keyof {
+  [K in keyof T as Record<never, never> extends Record<K, unknown> ? never : K]: unknown;
+};
+
+/**
+ * The type one step further on. A bad step gives `never`, which fits every field, so that a typo is one error
+ * and not two. The second test is a short cut for the commonest step, and halves the compiler's work.
+ */
+type Next<T, S extends Step> = S extends '' | '__proto__'
   ? never
-  : T extends readonly unknown[]
-    ? (number extends T['length'] ? '0' : Extract<keyof T, `${number}`>) | 'length'
-    : `${Extract<keyof DeclaredMembers<T>, Step>}`;
+  : S extends PlainName<T>
+    ? T[S]
+    : Lookup<T, S> extends Missing
+      ? never
+      : Lookup<T, S>['value'];
 
-/** `T` without its index signatures, whose `string` would swallow the names beside it. */
-type DeclaredMembers<T> = { [K in keyof T as IsPattern<K> extends true ? never : K]: unknown };
-
-/** Whether `K` stands for many names, as `string` does: only then does an object need no member to match it. */
-type IsPattern<K extends PropertyKey> = Record<never, never> extends Record<K, unknown> ? true : false;
-
-/** `S`, if it is refused at run time or no member of the union `T` has it. */
-type BadStep<T, S extends Step> = S extends '' | '__proto__' ? S : Lookup<T, S> extends Missing ? S : never;
-
-type Next<T, S extends Step> = Lookup<T, S>['value'];
+type PlainName<T> = keyof T &
+  ([T] extends [object]
+    ? number extends keyof T
+      ? never
+      : string extends keyof T
+        ? never
+        : unknown
+    : never);
 
 /** The results of a lookup. Boxing tells a missing step from one whose type is `undefined` or `any`. */
 interface Found<V> {
@@ -100,7 +122,7 @@ type Lookup<T, S extends Step> = unknown extends T
 type LookupElement<T extends readonly unknown[], S extends string> = S extends 'length'
   ? Found<T['length']>
   : S extends `${number}`
-    ? S extends keyof T & `${keyof DeclaredMembers<T> & string}`
+    ? S extends Extract<keyof T, `${number}`>
       ? Found<T[S]>
       : number extends T['length']
         ? Found<T[number] | undefined>
@@ -111,7 +133,7 @@ type LookupElement<T extends readonly unknown[], S extends string> = S extends '
 
 /** A name that only an index signature covers may be absent, whatever `noUncheckedIndexedAccess` says. */
 type LookupMember<T, S> = S extends keyof T
-  ? Found<S extends keyof DeclaredMembers<T> ? T[S] : T[S] | undefined>
+  ? Found<S extends DeclaredName<T> ? T[S] : T[S] | undefined>
   : Missing;
 
 /** `404` and `'404'` are one name to JavaScript and two to `keyof`. */

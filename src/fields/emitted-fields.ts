@@ -1,0 +1,94 @@
+import { isGroup, parse, spelling, type Syntax } from './syntax.js';
+
+/** The fields that a class defines on each instance, each with whether it has an initialiser. */
+export interface EmittedFields {
+  readonly named: Map<string, boolean>;
+  /** The `#private` names and the variables that stand for a field with an initialiser. */
+  readonly initialised: Set<unknown>;
+  /** Whether some field has a computed name and no initialiser. */
+  computed?: boolean;
+}
+
+/** What compilers call the function that defines a field. `{` ends one that a minifier put inline. */
+const HELPER = /define_?property|publicField|private(?:Add|FieldInit)|^\Wdefault\W?$|^\{/i;
+
+const known = new WeakMap<object, EmittedFields>();
+
+/** Reads the fields of a class from its source text, the only place where a legacy decorator can see them. */
+export function emittedFields(type: object): EmittedFields {
+  let fields = known.get(type);
+  if (!fields) known.set(type, (fields = readClass(Function.prototype.toString.call(type))));
+  return fields;
+}
+
+function readClass(text: string): EmittedFields {
+  const fields: EmittedFields = { named: new Map(), initialised: new Set() };
+  const source = parse(text);
+  const body = [source.at(-1)!].flat() as Syntax[];
+  const isES5 = source[0] !== 'class';
+  let constructor = isES5 ? body : [];
+
+  body.forEach((node, i) => {
+    const [before = '', next = ';', block] = [body[i - 1], body[i + 1], body[i + 2]];
+    if (isES5 || (before !== ';' && before[0] !== '{')) return;
+    if (node === 'constructor' && isGroup(block, '{')) constructor = block;
+    if (next !== ';' && next !== '=') return;
+
+    if (typeof node !== 'string') fields.computed ||= node[0] === '[' && next === ';';
+    else if (node[0] !== '#') fields.named.set(spelling(node), next === '=');
+    else if (next === '=') fields.initialised.add(node);
+  });
+
+  // A minified helper is known by its short name alone. A class with native fields needs no helper.
+  const shortName = fields.named.size ? 0 : /^[^{]*\{\s/.test(text) ? 2 : 3;
+  readConstructor(constructor, fields, shortName, isES5);
+  return fields;
+}
+
+/** Finds the calls `helper(this, key, value)` that stand for fields in targets before ES2022. */
+function readConstructor(block: Syntax[], fields: EmittedFields, shortName: number, isES5: boolean): void {
+  // A minifier that puts the helper inline moves its arguments to variables.
+  const variables = new Map<unknown, Syntax | undefined>();
+  const resolve = (node: Syntax | undefined): Syntax | undefined => variables.get(node) ?? node;
+
+  function readCall(call: Syntax[], callee: Syntax = '', receiver?: Syntax): void {
+    const comma = call.indexOf(',');
+    const key = resolve(call[comma + 1]);
+    // An ES5 subclass has no `this` to pass, only an expression for it.
+    const isOnThis = isES5 ? comma > 0 : comma === 2 && resolve(call[1]) === 'this';
+    if (!isOnThis || !key) return;
+    if (callee === '.set' && key !== 'void') fields.initialised.add(receiver);
+
+    const name = String(typeof callee === 'string' || callee[0] === '{' ? callee : callee.at(-1));
+    const isHelper = HELPER.test(name) || (/^(?:\.\w|[\w$]+)$/.test(name) && name.length <= shortName);
+    if (!isHelper || typeof key !== 'string' || (call[comma + 2] ?? ',') !== ',') return;
+
+    let value = call[comma + 3];
+    if (isGroup(value, '{') && value.includes('writable')) value = value[value.indexOf('value') + 2];
+    const hasInitialiser = (resolve(value) ?? 'void') !== 'void';
+    if (/^["'`]/.test(key)) fields.named.set(spelling(key), hasInitialiser);
+    else if (hasInitialiser) fields.initialised.add(key);
+    else fields.computed ||= !/private/i.test(name);
+  }
+
+  function read(nodes: Syntax[]): void {
+    let isValue = false;
+    nodes.forEach((node, i) => {
+      const next = nodes[i + 1];
+      if (node === '=' && /^(?:this$|void$|["'`])/.test(`${next}`)) variables.set(nodes[i - 1], next);
+      if (node === '=' || node === '=>') isValue = true;
+      if (node === ',' || node === ';') isValue = false;
+      if (typeof node === 'string') return;
+
+      // Fields follow super(), wherever it is. Any other block, and any value, is the user's own code.
+      const isCall = node[0] === '(' && !isValue;
+      if (isCall) readCall(node, nodes[i - 1], nodes[i - 2]);
+      if (
+        (isCall && node[1] !== 'this') ||
+        node.some((each, j) => each === 'super' && isGroup(node[j + 1], '('))
+      )
+        read(node);
+    });
+  }
+  read(block);
+}

@@ -1,0 +1,47 @@
+import { declareField, fieldsOf, showMember, type Field } from '../container/declared-fields.js';
+import { accessorsOf } from './field-reader.js';
+import { decorated, hasInitialiser, invalid, notAField } from './invalid-field.js';
+
+/** Decorates a field under standard decorators, which reach a plain field only on each instance. */
+export function decorateStandard(context: DecoratorContext, field: Field, what: string): unknown {
+  const { name } = field;
+  const { kind } = context;
+  const useAccessor = `Write "accessor ${String(name)}"`;
+  if (kind !== 'field' && kind !== 'accessor') throw notAField(what);
+  if (kind === 'field' && context.private)
+    throw invalid(what, 'a #private field can have no getter', useAccessor);
+  if (!context.metadata)
+    throw invalid(
+      what,
+      'this compiler gives decorators no metadata',
+      'Upgrade it, or use experimentalDecorators',
+    );
+
+  declareField(context.metadata, field);
+  const accessors = accessorsOf(field);
+  const on = (object: object): string => decorated(showMember(object, name));
+  function init(this: object, value: unknown): void {
+    if (value !== undefined) throw hasInitialiser(on(this));
+    if (kind === 'field') {
+      // Without useDefineForClassFields an assignment follows, which must not reach the setter of a base class.
+      if (name in this) Object.defineProperty(this, name, { value, writable: true, configurable: true });
+    } else if (Object.getOwnPropertyDescriptor(this, name)?.writable) {
+      throw invalid(on(this), 'a field of a base class hides the getter', `${useAccessor} there too`);
+    }
+  }
+  if (kind === 'accessor') return { ...accessors, init };
+
+  context.addInitializer(function (this: unknown) {
+    const object = this as object;
+    if (!Object.hasOwn(object, name))
+      throw invalid(on(object), 'this compiler would overwrite the getter', useAccessor);
+    const last = fieldsOf(object).find((each) => each.name === name) ?? field;
+    // Not configurable, so that a subclass that declares the field again fails rather than hides it.
+    Object.defineProperty(object, name, {
+      ...(last === field ? accessors : accessorsOf(last)),
+      enumerable: false,
+      configurable: last !== field,
+    });
+  });
+  return init;
+}

@@ -1,4 +1,5 @@
 import { fault } from '../errors.js';
+import type { Part } from '../keys/path.js';
 import { isPromise, isThenable, tagOf } from '../readonly/kinds.js';
 import type { Learned, Scope, Singleton } from './scope.js';
 
@@ -74,18 +75,18 @@ export function currentBuild(): Build | undefined {
   return ambient.build ?? ambient.storage?.getStore()?.build;
 }
 
-/** The container that is constructing an object, else the innermost `run`, else the test container. */
-export function activeScope(): Scope | undefined {
-  if (ambient.build) return ambient.build.scope;
+/**
+ * The container that a read goes to, given the owner of the object that reads. A service under construction learns
+ * that it depends on `part`.
+ */
+export function scopeFor(owner: Scope | undefined, part?: Part): Scope | undefined {
   const frame = ambient.storage?.getStore();
-  return frame?.build?.scope ?? frame?.scope ?? ambient.test;
-}
+  const build = ambient.build ?? frame?.build;
+  if (part) build?.learned?.reads.add(part);
 
-/** The container that a read goes to, given the owner of the object that reads. */
-export function scopeFor(owner: Scope | undefined): Scope | undefined {
-  const active = activeScope();
-  if (!owner) return active ?? ambient.application;
-  return active?.isWithin(owner) ? active : owner;
+  const active = build?.scope ?? frame?.scope ?? ambient.test;
+  if (!active) return owner ?? ambient.application;
+  return !owner || active.isWithin(owner) ? active : owner;
 }
 
 export function isAsyncFunction(fn: unknown): boolean {

@@ -15,7 +15,10 @@ let collected = new WeakMap<object, readonly Field[]>();
 const keysRead = new Set<Id>();
 
 export function declareField(classOrMetadata: object, field: Field): void {
-  declared.set(classOrMetadata, [...(declared.get(classOrMetadata) ?? []), field]);
+  const others = declared
+    .get(classOrMetadata)
+    ?.filter(({ name, isStatic }) => name !== field.name || isStatic !== field.isStatic);
+  declared.set(classOrMetadata, [...(others ?? []), field]);
   collected = new WeakMap();
   keysRead.add(field.key);
 }

@@ -39,9 +39,10 @@ function singletonsBehind(key: Id, { scope, key: dependent }: Singleton): Single
     const { parts } = new Uses(scope, false).addDependency(scope.plan(key, what));
     return parts.flatMap((part) => scope.singletons.get(part.key) ?? []);
   } catch (cause) {
+    const [, chain] = /^Circular dependency found: (.*)/.exec((cause as Error).message) ?? [];
+    if (chain) throw cycle(what, chain);
     const why = scope.bindings.isBound(key) ? 'inversify cannot plan it' : 'the container does not bind it';
-    const code = /^Circular/.test((cause as Error).message) ? 'CYCLE' : 'NOT_BOUND';
-    throw fault(code, what, why, 'Bind it, and all that it injects, before start()', { cause });
+    throw fault('NOT_BOUND', what, why, 'Bind it, and all that it injects, before start()', { cause });
   }
 }
 
@@ -54,10 +55,10 @@ function cycleAmong(waiting: Map<Singleton, number>): Error {
   }
   const chain = [...trail, next!];
   const names = chain.slice(chain.indexOf(next!)).map(({ key }) => nameOf(key));
-  return fault(
-    'CYCLE',
-    WHAT,
-    `singletons inject each other: ${names.join(' -> ')}`,
-    'Take one out of its inject list, and read it later with @fromSingleton',
-  );
+  return cycle(WHAT, names.join(' -> '));
+}
+
+function cycle(what: string, chain: string): Error {
+  const fix = 'Stop injecting one of them, and read it later with @fromSingleton';
+  return fault('CYCLE', what, `these inject each other: ${chain}`, fix);
 }

@@ -42,7 +42,7 @@ export function follow(dependency: Dependency, build: Build): unknown {
   } catch (cause) {
     // A cycle through `context.get` is in no plan, and shows only as an overflow.
     if (!(cause instanceof RangeError && cause.message.includes('call stack'))) throw cause;
-    const fix = 'Circular dependency found? Have one of the factories ask for the other later';
+    const fix = 'Look for a circular dependency between factories, and have one ask for the other later';
     throw fault('CYCLE', asked(dependency.key), 'the call stack overflowed', fix, { cause });
   }
 }

@@ -1,7 +1,7 @@
 import { overlap, type Part } from '../keys/path.js';
 import { fieldsOn } from './declared-fields.js';
 import type { Dependency, Recipe } from './inversify/recipe.js';
-import { baseSingleton, isCovered, layersOf, readLayers } from './layers.js';
+import { baseSingleton, isCovered, layersOf, protectPlain, readLayers, readOver } from './layers.js';
 import type { Scope } from './scope.js';
 
 const WHAT = 'A service was resolved';
@@ -80,10 +80,17 @@ export function ownActivations(child: Scope, key: Part['key']): unknown[] {
 /** Whether a part may come from a getter or be a method, and so may look at any other part. */
 function isComputed(scope: Scope, { key, steps }: Part): boolean {
   const layers = layersOf(scope, key, WHAT);
+  const [binding] = layers.binder?.bindings.own(key) ?? [];
   const singleton = baseSingleton(layers);
-  if (singleton?.scope.state !== 'started') return !singleton && layers.binder !== undefined;
+  if (!isCovered(layers, steps)) {
+    if (singleton ? singleton.scope.state !== 'started' : !binding) return false;
+    // There is no telling without building it.
+    if (!singleton && binding!.type !== 'ConstantValue') return true;
+  }
   try {
-    const { live, value } = readLayers(layers, steps, WHAT)!;
+    const { live, value } =
+      readLayers(layers, steps, WHAT) ??
+      readOver(protectPlain(layers, (binding as { value: unknown }).value), layers.patches, steps, WHAT);
     return live !== undefined || typeof value === 'function';
   } catch {
     return false;

@@ -1,8 +1,8 @@
-import { currentBuild, scopeFor } from '../container/ambient.js';
+import { scopeFor } from '../container/ambient.js';
 import { fieldsOf, showMember, type Field } from '../container/declared-fields.js';
-import { valueOf } from '../container/layers.js';
 import { stateOf } from '../container/ownership.js';
 import { noContainer, readingOf } from '../container/read.js';
+import type { Scope } from '../container/scope.js';
 import { fault } from '../errors.js';
 import { showPart } from '../keys/path.js';
 import { detached } from '../readonly/kinds.js';
@@ -13,22 +13,29 @@ export function showField(object: object, field: Field): string {
 
 /** The getter and the setter of a field. */
 export function accessorsOf(field: Field): { get(this: object): unknown; set(this: object): never } {
+  // The last fixed value. A version belongs to one container and ends with any change, so it cannot be stale.
+  const last = { version: 0, value: undefined as unknown };
+
+  function read(object: object, scope: Scope | undefined): unknown {
+    if (!scope) throw noContainer(showField(object, field));
+    let reading = scope.warm?.readings.get(field);
+    if (!reading) {
+      reading = readingOf(scope, field, showField(object, field));
+      scope.warm?.readings.set(field, reading);
+    }
+    if (reading.live) return reading.live();
+    last.version = scope.version;
+    return (last.value = reading.value);
+  }
+
   return {
     get() {
       const state = stateOf(this);
       const own = state?.overrides?.findLast((override) => override.field === field);
       if (own) return detached(own.value);
 
-      const scope = scopeFor(state?.owner);
-      if (!scope) throw noContainer(showField(this, field));
-      currentBuild()?.learned?.reads.add(field);
-
-      let reading = scope.warm?.readings.get(field);
-      if (!reading) {
-        reading = readingOf(scope, field, showField(this, field));
-        scope.warm?.readings.set(field, reading);
-      }
-      return valueOf(reading);
+      const scope = scopeFor(state?.owner, field);
+      return scope?.version === last.version ? last.value : read(this, scope);
     },
     set() {
       throw fault(

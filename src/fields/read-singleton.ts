@@ -1,4 +1,4 @@
-import { currentBuild, scopeFor } from '../container/ambient.js';
+import { scopeFor } from '../container/ambient.js';
 import { valueOf } from '../container/layers.js';
 import { noContainer, readingOf } from '../container/read.js';
 import { toId } from '../keys/key.js';
@@ -10,8 +10,7 @@ export const readSingleton = ((key: unknown, path?: unknown): unknown => {
   const called = 'readSingleton() was called';
   const part = { key: toId(key, called), steps: toSteps(path, called) };
   const what = `readSingleton() reads ${showPart(part)}`;
-  const scope = scopeFor(undefined);
+  const scope = scopeFor(undefined, part);
   if (!scope) throw noContainer(what);
-  currentBuild()?.learned?.reads.add(part);
   return valueOf(readingOf(scope, part, what));
 }) as ReadSingleton;

@@ -18,8 +18,11 @@ const plain = Container.prototype;
 /** One container's bindings and plans, as inversify keeps them. */
 export class Bindings {
   private readonly services: Services;
-  /** Set for as long as inversify holds plans. */
+  /** Set from the first plan until the next change. */
   private readPlan?: (node: PlanServiceNode) => Dependency;
+  /** inversify holds plans from before a change. It patches them, a child's even with the parent's bindings. */
+  private outdated = false;
+  private notifying = false;
   readonly subscriber: object;
 
   /** `onChange` gets the binding if an ordinary one was added to this very container. */
@@ -29,18 +32,23 @@ export class Bindings {
   ) {
     this.services = servicesOf(container);
     this.subscriber = subscribe(this.services.planResultCacheService, (added) => {
-      // inversify patches its plans in place, a child's even with the parent's bindings. New plans are always right.
-      if (this.readPlan) {
-        this.readPlan = undefined;
-        this.announceChange();
+      this.outdated ||= this.readPlan !== undefined;
+      this.readPlan = undefined;
+      this.notifying = true;
+      try {
+        onChange(added && !isPlaceholder(added) && this.owns(added) ? added : undefined);
+      } finally {
+        this.notifying = false;
       }
-      onChange(added && !isPlaceholder(added) && this.owns(added) ? added : undefined);
     });
   }
 
   /** Tells this container and its living descendants that what they have cached is out of date. */
   announceChange(): void {
+    // News that is on its way reaches them all, and inversify's list of subscribers breaks if walked twice at once.
+    if (this.notifying) return;
     this.services.planResultCacheService.clearCache();
+    this.outdated = false;
   }
 
   /** This container's own bindings: of one key, or all. */
@@ -94,6 +102,7 @@ export class Bindings {
   plan(key: Id, many: boolean, options: GetAllOptions | undefined, allActivated: boolean): Dependency {
     const plans = this.services.planResultCacheService;
     const request = { ...options, serviceIdentifier: key, isMultiple: many } as GetPlanOptions;
+    if (this.outdated) this.announceChange();
     try {
       if (!plans.get(request)) plain.inspectCurrentPlan.call(this.container, key, request as never);
     } finally {

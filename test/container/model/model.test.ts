@@ -1,0 +1,134 @@
+import fc from 'fast-check';
+import { createTestContainer, disposeTestContainer, overrideField } from 'safer-singletons/testing';
+import { DEPENDENCIES, isDisposed, keeper, scopeOfRead, valueIn, type Node } from './model.js';
+import { bootstrapSystem, Config, Context, Mode, PARTS, Reader } from './system.js';
+
+const index = fc.nat(7);
+const step = fc.record({
+  action: fc.constantFrom(
+    ...['child', 'child', 'override', 'override', 'rebind', 'unbind', 'context', 'mode', 'test'],
+    ...['get', 'new', 'adopt', 'field', 'service', 'service', 'service', 'dispose'],
+  ),
+  on: index,
+  scope: fc.option(index, { nil: undefined, freq: 2 }),
+  path: fc.constantFrom([], ['rights'], ['limits'], ['limits', 'max'], ['limits', 'min']),
+  service: fc.constantFrom(...Object.keys(DEPENDENCIES)),
+  flag: fc.boolean(),
+});
+
+function outcome(read) {
+  try {
+    return read();
+  } catch (error: any) {
+    return error.code ?? `${error}`;
+  }
+}
+
+/** Does each step to the real containers and to the model, and compares all that can be read. */
+async function play(steps) {
+  type Pair = Node & { real: any };
+  const root: Pair = {
+    real: await bootstrapSystem(),
+    disposed: false,
+    config: [],
+    context: 'live',
+    mode: 'live',
+  };
+  const nodes = [root];
+  const readers: { real: Reader; owner?: Node; rights?: string }[] = [{ real: new Reader() }];
+  /** Who keeps each service that was handed out, and what each keeper has given since the last change. */
+  const keepers = new Map<object, number>();
+  let given = new Map<string, object>();
+  let testNode: Pair | undefined;
+  let count = 0;
+
+  const addChild = (parent, real) => nodes[nodes.push({ parent, real, disposed: false, config: [] }) - 1];
+
+  async function resolveService(node, service, inScope) {
+    const instance = await inScope(() => node.real.getAsync(service));
+    const expected = nodes.indexOf(keeper(node, service) as Pair);
+    const id = `${service} ${expected}`;
+    expect(given.get(id) ?? instance).toBe(instance);
+    expect(keepers.get(instance) ?? expected).toBe(expected);
+    given.set(id, instance);
+    keepers.set(instance, expected);
+    const values = DEPENDENCIES[service].map((part) => valueIn(node, part));
+    expect(node.real.run(instance.seen)).toEqual(values);
+    if (!testNode) expect(instance.seen()).toEqual(values);
+  }
+
+  async function apply({ action, on, scope, path, service, flag }) {
+    const living = nodes.filter((each) => !isDisposed(each));
+    const node = living[on % living.length];
+    const inScope = (fn) => (scope === undefined ? fn() : living[scope % living.length].real.run(fn));
+    const fresh = `v${++count}`;
+    const whole = { rights: fresh, limits: { max: fresh } };
+    const reader = readers[on % readers.length];
+
+    if (action === 'child') addChild(node, node.real.createChild());
+    else if (action === 'get') readers.push({ real: inScope(() => node.real.get(Reader)), owner: node });
+    else if (action === 'new') readers.push({ real: inScope(() => new Reader()) });
+    else if (action === 'adopt') Object.assign(reader, { real: node.real.adopt(reader.real), owner: node });
+    else if (action === 'field') overrideField(reader.real, 'rights', (reader.rights = fresh));
+    else if (action === 'service') await resolveService(node, service, inScope);
+    else if (action === 'test') testNode ??= addChild(node, createTestContainer(node.real));
+    else if (node !== root) {
+      // The root's services must outlast every change to a child.
+      given = new Map([...given].filter(([id]) => id.endsWith(' 0')));
+      if (action === 'override') {
+        const value = path.length === 0 ? whole : `${path}` === 'limits' ? whole.limits : flag ? fresh : null;
+        node.real.override(Config, path, value);
+        node.config.push({ path, value });
+      } else if (action === 'rebind') {
+        node.real.rebind(Config).toConstantValue(whole);
+        node.config = [{ path: [], value: whole }];
+      } else if (action === 'unbind') {
+        node.real.unbind(Config);
+        node.config = [];
+      } else if (action === 'dispose') {
+        await node.real.dispose();
+        node.disposed = true;
+        if (node === testNode) testNode = undefined;
+      } else {
+        node[action] = fresh;
+        const [key, value] = action === 'mode' ? [Mode, fresh] : [Context, { name: fresh, save() {} }];
+        if (flag) node.real.override(key, value);
+        else node.real.rebind(key).toConstantValue(value);
+      }
+    }
+  }
+
+  function compareReads() {
+    const [actual, expected]: unknown[][] = [[], []];
+    for (const active of [undefined, ...nodes])
+      for (const { real, owner, rights } of readers)
+        for (const [field, part] of Object.entries(PARTS)) {
+          const scope = scopeOfRead(owner, active ?? testNode, root);
+          const value =
+            (field === 'rights' && rights) || (isDisposed(scope) ? 'DISPOSED' : valueIn(scope, part));
+          // Twice, so that the second read comes from the field's cache.
+          const read = () => [outcome(() => real[field]), outcome(() => real[field])];
+          actual.push(active ? active.real.run(read) : read());
+          expected.push([value, value]);
+        }
+    expect(JSON.stringify(actual)).toBe(JSON.stringify(expected));
+  }
+
+  try {
+    for (const each of steps) {
+      await apply(each);
+      if (each.flag) compareReads();
+    }
+    compareReads();
+    for (const node of nodes.filter((each) => !isDisposed(each)))
+      for (const service of Object.keys(DEPENDENCIES)) await resolveService(node, service, (fn) => fn());
+  } finally {
+    await disposeTestContainer();
+    await root.real.dispose();
+  }
+}
+
+test('any history of children, overrides, resolutions, scopes and disposals follows the rules', async () => {
+  const steps = fc.array(step, { maxLength: 30, size: 'max' });
+  await fc.assert(fc.asyncProperty(steps, play), { seed: 1, numRuns: Number(process.env.MODEL_RUNS ?? 200) });
+});

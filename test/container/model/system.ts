@@ -1,0 +1,76 @@
+// The real program that the model describes.
+import { inject, injectable } from 'inversify';
+import { bootstrap, fromSingleton, readSingleton, SingletonContainer, singletonKey } from 'safer-singletons';
+import { LIVE_CONFIG } from './model.js';
+
+export const [Config, Context, Mode] = ['Config', 'Context', 'Mode'].map((name) => singletonKey<any>(name));
+
+@injectable()
+export class Reader {
+  @fromSingleton(Config) declare readonly whole;
+  @fromSingleton(Config, 'rights') declare readonly rights;
+  @fromSingleton(Config, 'limits') declare readonly limits;
+  @fromSingleton(Config, 'limits.max') declare readonly max;
+  @fromSingleton(Context, 'name') declare readonly context;
+  @fromSingleton(Mode) declare readonly mode;
+}
+
+/** The model's name for what each field of Reader reads. */
+export const PARTS = {
+  whole: '',
+  rights: 'rights',
+  limits: 'limits',
+  max: 'limits.max',
+  context: 'context',
+  mode: 'mode',
+};
+
+// Each service's `seen` lists the values of its dependencies, in the model's order.
+
+@injectable()
+class Repo {
+  constructor(@inject(Context) readonly context) {}
+  seen = () => [this.context.name];
+}
+
+@injectable()
+class Quota {
+  @fromSingleton(Config, 'limits.max') declare readonly max;
+  seen = () => [this.max];
+}
+
+@injectable()
+class Banner {
+  @fromSingleton(Config, 'rights') declare readonly rights;
+  captured = this.rights;
+  seen = () => [this.captured];
+}
+
+@injectable()
+class Api {
+  @inject('Quota') declare quota;
+  constructor(@inject('Repo') readonly repo) {}
+  seen = () => [...this.repo.seen(), ...this.quota.seen()];
+}
+
+export async function bootstrapSystem() {
+  const root = new SingletonContainer();
+  root.bindSingleton(Config).toData(() => LIVE_CONFIG);
+  root.bindSingleton(Context).toService(() => ({ name: 'live', save() {} }));
+  root.bind(Mode).toConstantValue('live');
+  root.bind(Reader).toSelf();
+  for (const type of [Repo, Quota, Banner, Api]) root.bind(type.name).to(type).inSingletonScope();
+
+  const dynamic = (name, make) => root.bind(name).toDynamicValue(make).inSingletonScope();
+  dynamic('Clock', () => ({ seen: () => [] }));
+  dynamic('Audit', ({ get }) => {
+    const mode = get(Mode);
+    return { seen: () => [mode] };
+  });
+  dynamic('Reporter', async ({ getAsync }) => {
+    const audit = await getAsync('Audit');
+    const rights = readSingleton(Config, 'rights');
+    return { seen: () => [...audit.seen(), rights] };
+  });
+  return bootstrap(root);
+}

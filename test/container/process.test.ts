@@ -1,0 +1,15 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+
+async function printedBy(fixture) {
+  const args = ['--expose-gc', '--import', 'tsx', `test/container/fixtures/${fixture}.ts`];
+  return JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
+}
+
+test('a parent does not keep 50,000 dropped children', async () => {
+  expect(await printedBy('dropped-children')).toBeLessThan(10_000_000);
+}, 180_000);
+
+test('AsyncLocalStorage stays off until the first run', async () => {
+  expect(await printedBy('async-storage')).toEqual([0, 1]);
+});

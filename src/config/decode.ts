@@ -1,3 +1,4 @@
+import { TextDecoder } from 'node:util';
 import { Fault, placeOf } from './fault.js';
 import type { Content } from './sources/content.js';
 
@@ -10,23 +11,24 @@ const CONTROL_CHARACTER = /[\0-\x08\v\f\x0e-\x1f]/;
 
 /** Turns bytes into text with no byte-order mark and with `\n` line ends, or says why they are not such text. */
 export function decode({ bytes, contentType }: Content): string {
-  const encoding = unicodeFormOf(bytes);
-  // Checked first and leniently, because a login page is the cause whatever its encoding.
-  if (MARKUP.test(new TextDecoder(encoding).decode(bytes.subarray(0, 4096)))) {
-    throw new Fault(
-      'SYNTAX',
-      'it is an HTML or XML page, such as a login page, not configuration',
-      'Check the address and the credentials',
-      placeOf('', 0),
-    );
+  const marked = markedEncodingOf(bytes);
+  const encoding = marked ?? 'UTF-8';
+  // Valid UTF-8 wins over a declared charset: servers often label it as ISO-8859-1 by default.
+  const charset = marked ? undefined : /;\s*charset="?([\w-]+)/i.exec(contentType ?? '')?.[1];
+  const exact = decodeStrictly(bytes, encoding) ?? (charset && decodeStrictly(bytes, charset));
+  const text = (exact ?? new TextDecoder(encoding).decode(bytes))
+    .replace(/^\uFEFF+/, '')
+    .replace(/\r\r?\n|\r/g, '\n');
+
+  // Checked first, because a login page is the cause whatever its encoding.
+  if (MARKUP.test(text)) {
+    const reason = 'it is an HTML or XML page, such as a login page, not configuration';
+    throw new Fault('SYNTAX', reason, 'Check the address and the credentials', placeOf(text, 0));
   }
-
-  // Valid Unicode wins over a declared charset: servers often label UTF-8 as ISO-8859-1 by default.
-  const charset = /;\s*charset="?([\w-]+)/i.exec(contentType ?? '')?.[1];
-  const decoded = decodeStrictly(bytes, encoding) ?? (charset && decodeStrictly(bytes, charset));
-  if (decoded === undefined) throw encodingFault(bytes, encoding);
-
-  const text = tidy(decoded);
+  if (exact === undefined) {
+    const reason = `it is not valid ${encoding}, so it is cut short or in another encoding, such as Windows-1252`;
+    throw new Fault('SYNTAX', reason, SAVE_AS_UTF8, placeOf(text, text.indexOf('\uFFFD')));
+  }
   const control = text.search(CONTROL_CHARACTER);
   if (control !== -1) {
     const reason = 'it holds a control character, so it is binary, damaged or in a mix of encodings';
@@ -36,14 +38,14 @@ export function decode({ bytes, contentType }: Content): string {
 }
 
 /** Goes by the byte-order mark, else by the zero bytes that a wide encoding puts around a first ASCII character. */
-function unicodeFormOf(bytes: Buffer): string {
+function markedEncodingOf(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 4);
   if (/^(?:fffe0000|0000feff|(?!00)..000000|000000(?!00))/.test(start)) {
     throw new Fault('SYNTAX', 'its encoding is UTF-32', SAVE_AS_UTF8, placeOf('', 0));
   }
   if (/^(?:fffe|(?!00)..00)/.test(start)) return 'UTF-16LE';
   if (/^(?:feff|00(?!00).)/.test(start)) return 'UTF-16BE';
-  return 'UTF-8';
+  return start.startsWith('efbbbf') ? 'UTF-8' : undefined;
 }
 
 function decodeStrictly(bytes: Buffer, encoding: string): string | undefined {
@@ -54,14 +56,4 @@ function decodeStrictly(bytes: Buffer, encoding: string): string | undefined {
   } catch {
     return undefined;
   }
-}
-
-function encodingFault(bytes: Buffer, encoding: string): Fault {
-  const text = tidy(new TextDecoder(encoding).decode(bytes));
-  const reason = `it is not valid ${encoding}, so it is cut short or in another encoding, such as Windows-1252`;
-  return new Fault('SYNTAX', reason, SAVE_AS_UTF8, placeOf(text, text.indexOf('\uFFFD')));
-}
-
-function tidy(text: string): string {
-  return text.replace(/^\uFEFF+/, '').replace(/\r\r?\n|\r/g, '\n');
 }

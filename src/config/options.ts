@@ -1,3 +1,4 @@
+import { constants } from 'node:buffer';
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 
 /** The formats that `loadConfig` reads. */
@@ -36,12 +37,14 @@ export function settingsFrom(options: LoadConfigOptions): Settings {
   check(timeoutMs > 0, 'timeoutMs', 'a number above 0');
   check(Number.isInteger(retries) && retries >= 0, 'retries', 'a whole number, 0 or more');
   check(maxBytes > 0, 'maxBytes', 'a number above 0');
-  return { format, headers: checkedHeaders(headers), signal, timeoutMs, retries, maxBytes };
+  // No larger source can be held as text.
+  const limit = Math.min(maxBytes, constants.MAX_STRING_LENGTH);
+  return { format, headers: checkedHeaders(headers), signal, timeoutMs, retries, maxBytes: limit };
 }
 
 function checkedHeaders(headers: Readonly<Record<string, string>>): Record<string, string> {
   // A `Headers` or a `Map` has no entries of its own, so the request would go out without them.
-  check(!(Symbol.iterator in headers), 'headers', 'a plain object');
+  check(Object(headers) === headers && !(Symbol.iterator in headers), 'headers', 'a plain object');
   const checked: Record<string, string> = {};
   for (const [name, value] of Object.entries(headers)) {
     try {

@@ -1,4 +1,5 @@
 import { declareField, fieldsOf, showMember, type Field } from '../container/declared-fields.js';
+import { prototypesOf } from '../readonly/kinds.js';
 import { accessorsOf } from './field-reader.js';
 import { decorated, hasInitialiser, invalid, notAField } from './invalid-field.js';
 
@@ -20,6 +21,7 @@ export function decorateStandard(context: DecoratorContext, field: Field, what: 
   declareField(context.metadata, field);
   const accessors = accessorsOf(field);
   const on = (object: object): string => decorated(showMember(object, name));
+  let isFirst = true;
   function init(this: object, value: unknown): void {
     if (value !== undefined) throw hasInitialiser(on(this));
     if (kind === 'field') {
@@ -27,6 +29,13 @@ export function decorateStandard(context: DecoratorContext, field: Field, what: 
       if (name in this) Object.defineProperty(this, name, { value, writable: true, configurable: true });
     } else if (Object.getOwnPropertyDescriptor(this, name)?.writable) {
       throw invalid(on(this), 'a field of a base class hides the getter', `${useAccessor} there too`);
+    } else if (isFirst) {
+      isFirst = false;
+      // esbuild makes the accessor enumerable, and the first object is the only way to its class.
+      for (const holder of [this, ...prototypesOf(this)]) {
+        if (Object.getOwnPropertyDescriptor(holder, name)?.get === accessors.get)
+          Reflect.defineProperty(holder, name, { enumerable: false });
+      }
     }
   }
   if (kind === 'accessor') return { ...accessors, init };

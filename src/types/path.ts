@@ -81,7 +81,7 @@ type DeclaredName<T> = keyof {
 
 /**
  * The type one step further on. A bad step gives `never`, which fits every field, so that a typo is one error
- * and not two. The second test is a short cut for the commonest step, and halves the compiler's work.
+ * and not two. The second test is a short cut for the commonest step, which saves the compiler a `Lookup`.
  */
 type Next<T, S extends Step> = S extends '' | '__proto__'
   ? never
@@ -91,14 +91,12 @@ type Next<T, S extends Step> = S extends '' | '__proto__'
       ? never
       : Lookup<T, S>['value'];
 
-type PlainName<T> = keyof T &
-  ([T] extends [object]
-    ? number extends keyof T
-      ? never
-      : string extends keyof T
-        ? never
-        : unknown
-    : never);
+/** The names that every member of the union `T` declares. Primitives and arrays have rules of their own. */
+type PlainName<T> = [T] extends [object]
+  ? number extends keyof T
+    ? never
+    : keyof T & DeclaredName<T>
+  : never;
 
 /** The results of a lookup. Boxing tells a missing step from one whose type is `undefined` or `any`. */
 interface Found<V> {
@@ -117,24 +115,32 @@ type Lookup<T, S extends Step> = unknown extends T
     ? Missing
     : T extends readonly unknown[]
       ? LookupElement<T, `${S}`>
-      : LookupMember<T, S extends keyof T ? S : OtherSpelling<S>>;
+      : LookupMember<T, S extends keyof T ? S : OtherSpelling<T, S>>;
 
 type LookupElement<T extends readonly unknown[], S extends string> = S extends 'length'
   ? Found<T['length']>
-  : S extends `${number}`
-    ? S extends Extract<keyof T, `${number}`>
-      ? Found<T[S]>
-      : number extends T['length']
-        ? Found<T[number] | undefined>
-        : `${number}` extends S
+  : S extends `-${string}`
+    ? Missing
+    : S extends `${number}`
+      ? S extends Extract<keyof T, `${number}`>
+        ? Found<T[S]>
+        : number extends T['length']
           ? Found<T[number] | undefined>
-          : Missing
-    : Missing;
+          : `${number}` extends S
+            ? Found<T[number] | undefined>
+            : Missing
+      : Missing;
 
 /** A name that only an index signature covers may be absent, whatever `noUncheckedIndexedAccess` says. */
 type LookupMember<T, S> = S extends keyof T
   ? Found<S extends DeclaredName<T> ? T[S] : T[S] | undefined>
   : Missing;
 
-/** `404` and `'404'` are one name to JavaScript and two to `keyof`. */
-type OtherSpelling<S extends Step> = S extends `${infer N extends number}` ? N : `${S}`;
+/** `404` and `'404'` are one name to JavaScript and two to `keyof`. So are an enum's member and its value. */
+type OtherSpelling<T, S extends Step> = [NameSpelled<keyof T, `${S}`>] extends [never]
+  ? S extends `${infer N extends number}`
+    ? N
+    : `${S}`
+  : NameSpelled<keyof T, `${S}`>;
+
+type NameSpelled<Name, Text> = Name extends Step ? (`${Name}` extends Text ? Name : never) : never;

@@ -17,13 +17,18 @@ function expectedErrorsIn(file: string) {
 const limits = ['limits.maxSize', 'limits.minSize'];
 
 const completions: [code: string, names: string[]][] = [
-  [`class A { @fromSingleton(Site, '|') readonly x!: unknown }`, ['editors', 'hosts', 'limits']],
+  [
+    `class A { @fromSingleton(Site, '|') readonly x!: unknown }`,
+    ['editors', 'hosts', 'limits', 'store', 'tree'],
+  ],
   [`class A { @fromSingleton(Site, 'limits.|') readonly x!: unknown }`, limits],
   [`class A { @decoratorFor(Site)('limits.ma|') readonly x!: unknown }`, limits],
   [`readSingleton(Site, 'editors.|')`, ['editors.0', 'editors.length']],
   [`readSingleton(Site, 'editors.0.|')`, ['editors.0.name']],
   [`readSingleton(Site, 'hosts.|')`, ['hosts.local']],
   [`readSingleton(Site, ['hosts', '|'])`, ['a.example', 'local']],
+  [`readSingleton(Site, 'tree.parent.parent.|')`, ['tree.parent.parent.label', 'tree.parent.parent.parent']],
+  [`readSingleton(Site, 'store.|')`, ['store.path', 'store.size']],
   [`container.override(Site, 'limits.|', 1)`, limits],
   [`container.override(Site, 'limits.|')`, limits],
   [

@@ -39,6 +39,8 @@ export class YamlValues {
 
   #scalar(node: Scalar.Parsed): unknown {
     const { value, source } = node;
+    // Under `%YAML 1.1` the parser takes `.` and `e5` for numbers, and fails to read them.
+    if (Number.isNaN(value) && !/nan/i.test(source)) return source;
     if (typeof value === 'bigint') {
       if (/^[+-]?0+[1-7][0-7]+$/.test(source)) {
         const reason = 'a number with a leading zero is octal in YAML 1.1 and decimal in YAML 1.2';

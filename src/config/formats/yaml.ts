@@ -1,18 +1,16 @@
 import {
   Composer,
-  type CST,
   type ErrorCode,
   isScalar,
-  Lexer,
   type ParsedNode,
-  Parser,
   type ScalarTag,
   type Tags,
   type YAMLError,
 } from 'yaml';
 import { Fault, placeOf } from '../fault.js';
 import { DATE, readDate } from './date.js';
-import { empty, MAX_DEPTH, tooDeep } from './rules.js';
+import { empty } from './rules.js';
+import { tokensOf } from './yaml-tokens.js';
 import { YamlValues } from './yaml-values.js';
 
 type Advice = readonly [reason: string, fix: string];
@@ -63,6 +61,7 @@ export function parseYaml(text: string): unknown {
     // The parser's check compares every pair of keys; `YamlValues` makes it in linear time.
     uniqueKeys: false,
   });
+  keepFirstErrorOnly(composer);
 
   let root: ParsedNode | undefined;
   for (const { contents, errors, warnings, range } of composer.compose(tokensOf(text), true, text.length)) {
@@ -81,15 +80,11 @@ export function parseYaml(text: string): unknown {
   return new YamlValues(text).read(root, 1);
 }
 
-/** Feeds the parser piece by piece, to stop runaway nesting before it fills the heap or the stack. */
-function* tokensOf(text: string): Generator<CST.Token> {
-  const parser = new Parser();
-  for (const lexeme of new Lexer().lex(text)) {
-    yield* parser.next(lexeme);
-    // Besides the open collections, the stack holds the document and one scalar.
-    if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep(placeOf(text, parser.offset - lexeme.length));
-  }
-  yield* parser.end();
+/** The composer builds an `Error` for each fault, which for a damaged megabyte takes a gigabyte. It has no option for this. */
+function keepFirstErrorOnly(composer: Composer): void {
+  const report: (...fault: unknown[]) => void = composer['onError'];
+  let count = 0;
+  composer['onError'] = (...fault: unknown[]) => count++ === 0 && report(...fault);
 }
 
 /** A `%YAML 1.1` file brings tags for sets, pairs and bytes, which the other formats cannot express. */

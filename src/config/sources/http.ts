@@ -1,5 +1,5 @@
-import http, { type IncomingMessage } from 'node:http';
-import https from 'node:https';
+import { get as httpGet, type IncomingMessage, STATUS_CODES } from 'node:http';
+import { get as httpsGet } from 'node:https';
 import { pipeline, type Readable, type Transform } from 'node:stream';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import { Fault, systemCodeOf } from '../fault.js';
@@ -61,9 +61,9 @@ async function follow(source: URL, settings: Settings, signal: AbortSignal): Pro
 
 function get(url: URL, headers: Settings['headers'], signal: AbortSignal): Promise<IncomingMessage> {
   return new Promise((resolve, reject) => {
-    const client = url.protocol === 'https:' ? https : http;
+    const send = url.protocol === 'https:' ? httpsGet : httpGet;
     const address = url.origin + url.pathname + url.search;
-    const request = client.get(address, { headers: { ...DEFAULT_HEADERS, ...headers } }, resolve);
+    const request = send(address, { headers: { ...DEFAULT_HEADERS, ...headers } }, resolve);
     request.on('error', reject);
     signal.addEventListener('abort', () => request.destroy(), { once: true });
   });
@@ -109,7 +109,7 @@ function bodyOf(response: IncomingMessage): Readable {
 
 function statusFault(status: number, response: IncomingMessage): Fault {
   // The server's own status text may echo the request.
-  const reason = `the server answered ${status} ${http.STATUS_CODES[status] ?? ''}`.trim();
+  const reason = `the server answered ${status} ${STATUS_CODES[status] ?? ''}`.trim();
   if (status === 408 || status === 429 || status >= 500) {
     const retryAfterMs = millisecondsOf(response.headers['retry-after'] ?? '');
     return new Fault('HTTP', reason, 'Try again later, or raise retries', { status, retryAfterMs });

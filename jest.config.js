@@ -1,7 +1,10 @@
 export default {
   roots: ['<rootDir>/src', '<rootDir>/test'],
   testMatch: ['<rootDir>/test/**/*.test.ts'],
-  testPathIgnorePatterns: ['/fixtures/'],
+  // The last two need Chromium and the npm registry: see `test:browser` and `test:install` in package.json.
+  testPathIgnorePatterns: ['/fixtures/', '<rootDir>/test/browser/', '<rootDir>/test/package/install'],
+  globalSetup: '<rootDir>/test/package/make-run-folder.js',
+  globalTeardown: '<rootDir>/test/package/remove-run-folder.js',
   testTimeout: 30_000,
   extensionsToTreatAsEsm: ['.ts'],
   transform: {

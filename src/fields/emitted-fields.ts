@@ -1,4 +1,4 @@
-import { isGroup, parse, spelling, type Syntax } from './syntax.js';
+import { isGroup, isString, lastToken, parse, spelling, type Syntax } from './syntax.js';
 
 /** The fields that a class defines on each instance, each with whether it has an initialiser. */
 export interface EmittedFields {
@@ -34,19 +34,20 @@ function readClass(text: string): EmittedFields {
     if (node === 'constructor' && isGroup(block, '{')) constructor = block;
     if (next !== ';' && next !== '=') return;
 
-    if (typeof node !== 'string') fields.computed ||= node[0] === '[' && next === ';';
-    else if (node[0] !== '#') fields.named.set(spelling(node), next === '=');
-    else if (next === '=') fields.initialised.add(node);
+    const name = isGroup(node, '[') && node.length === 2 && isString(node[1]) ? node[1] : node;
+    if (typeof name !== 'string') fields.computed ||= name[0] === '[' && next === ';';
+    else if (name[0] !== '#') fields.named.set(spelling(name), next === '=');
+    else if (next === '=') fields.initialised.add(name);
   });
 
   // A minified helper is known by its short name alone. A class with native fields needs no helper.
   const shortName = fields.named.size ? 0 : /^[^{]*\{\s/.test(text) ? 2 : 3;
-  readConstructor(constructor, fields, shortName, isES5);
+  readConstructor(constructor, fields, shortName, isES5 ? source[1] : undefined);
   return fields;
 }
 
 /** Finds the calls `helper(this, key, value)` that stand for fields in targets before ES2022. */
-function readConstructor(block: Syntax[], fields: EmittedFields, shortName: number, isES5: boolean): void {
+function readConstructor(block: Syntax[], fields: EmittedFields, shortName: number, es5Name?: Syntax): void {
   // A minifier that puts the helper inline moves its arguments to variables.
   const variables = new Map<unknown, Syntax | undefined>();
   const resolve = (node: Syntax | undefined): Syntax | undefined => variables.get(node) ?? node;
@@ -55,18 +56,19 @@ function readConstructor(block: Syntax[], fields: EmittedFields, shortName: numb
     const comma = call.indexOf(',');
     const key = resolve(call[comma + 1]);
     // An ES5 subclass has no `this` to pass, only an expression for it.
-    const isOnThis = isES5 ? comma > 0 : comma === 2 && resolve(call[1]) === 'this';
-    if (!isOnThis || !key) return;
+    const isOnThis = es5Name ? comma > 0 : comma === 2 && resolve(call[1]) === 'this';
+    // An ES5 class passes itself to the helper that checks for `new`.
+    if (!isOnThis || !key || key === es5Name) return;
     if (callee === '.set' && key !== 'void') fields.initialised.add(receiver);
 
-    const name = String(typeof callee === 'string' || callee[0] === '{' ? callee : callee.at(-1));
+    const name = String(typeof callee === 'string' || callee[0] === '{' ? callee : lastToken(callee));
     const isHelper = HELPER.test(name) || (/^(?:\.\w|[\w$]+)$/.test(name) && name.length <= shortName);
     if (!isHelper || typeof key !== 'string' || (call[comma + 2] ?? ',') !== ',') return;
 
     let value = call[comma + 3];
     if (isGroup(value, '{') && value.includes('writable')) value = value[value.indexOf('value') + 2];
     const hasInitialiser = (resolve(value) ?? 'void') !== 'void';
-    if (/^["'`]/.test(key)) fields.named.set(spelling(key), hasInitialiser);
+    if (isString(key)) fields.named.set(spelling(key), hasInitialiser);
     else if (hasInitialiser) fields.initialised.add(key);
     else fields.computed ||= !/private/i.test(name);
   }
@@ -74,8 +76,10 @@ function readConstructor(block: Syntax[], fields: EmittedFields, shortName: numb
   function read(nodes: Syntax[]): void {
     let isValue = false;
     nodes.forEach((node, i) => {
-      const next = nodes[i + 1];
-      if (node === '=' && /^(?:this$|void$|["'`])/.test(`${next}`)) variables.set(nodes[i - 1], next);
+      if (node === '=') {
+        const value = assignedAt(nodes, i + 1);
+        if (value === 'this' || value === 'void' || isString(value)) variables.set(nodes[i - 1], value);
+      }
       if (node === '=' || node === '=>') isValue = true;
       if (node === ',' || node === ';') isValue = false;
       if (typeof node === 'string') return;
@@ -91,4 +95,10 @@ function readConstructor(block: Syntax[], fields: EmittedFields, shortName: numb
     });
   }
   read(block);
+}
+
+/** The first token of an assigned value. esbuild's helper, put inline, wraps its key in a test for a symbol. */
+function assignedAt(nodes: Syntax[], index: number): Syntax | undefined {
+  const isSymbolTest = /^\Wsymbol\W$/.test(`${nodes[index]}`) && nodes[index + 3] === 'typeof';
+  return isSymbolTest ? lastToken(nodes[index + 4]!) : nodes[index];
 }

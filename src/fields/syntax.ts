@@ -1,5 +1,6 @@
 /** A token, or a bracket followed by all that it encloses. */
 export type Syntax = string | Syntax[];
+type Quote = "'" | '"' | '`';
 
 const GAP = /(?:\s+|\/\/.*|\/\*[^]*?\*\/)*/y;
 const REGEX = /\/(?:\\.|\[(?:\\.|[^\\\]])*]|[^\\[/\n])+\//y;
@@ -7,7 +8,7 @@ const TEMPLATE_PART = /(?:\\[^]|[^\\])*?(?:`|\$\{)/y;
 // A member access is one token, so that `.in` and `.static` are no keywords.
 const TOKEN = /(["'])(?:\\[^]|[^\\])*?\1|(?:\.\s*)?(?:\\u\{\w+}|[\w$#\\]|[^\0-~\s])+|=>|\+\+|--|\.\.\.|[^]/y;
 const OPERATOR =
-  /^(?:[-+*/%&|^~!?:;,<=>([{]|=>|\.\.\.|return|typeof|case|in|instanceof|void|delete|throw|else|do|await|yield)$/;
+  /^(?:[-+*/%&|^~!?:;,<=>([{]|=>|\.\.\.|return|typeof|case|in|instanceof|void|delete|throw|else|do|await|yield|static)$/;
 
 /** Whether a value ends at `index`, so that a slash after it divides rather than opens a regular expression. */
 function endsValue(nodes: Syntax[], index: number): boolean {
@@ -48,6 +49,14 @@ export function parse(source: string): Syntax[] {
 
 export function isGroup(node: Syntax | undefined, bracket: string): node is Syntax[] {
   return Array.isArray(node) && node[0] === bracket;
+}
+
+export function isString(node: Syntax | undefined): node is `${Quote}${string}` {
+  return typeof node === 'string' && /^["'`]/.test(node);
+}
+
+export function lastToken(node: Syntax): string {
+  return typeof node === 'string' ? node : lastToken(node.at(-1)!);
 }
 
 /** The name that an identifier or a string spells. Compilers escape what is not ASCII. */

@@ -59,6 +59,7 @@ describe('reading the source of a class', () => {
 
   test.each([
     'class { "x"; }',
+    'class { ["x"]; }',
     'class { \\u0078; }',
     'class { a = 1\n x\n b() {} }',
     'class extends (class { y; }) { x; }',
@@ -106,6 +107,7 @@ const helpers: Record<string, unknown> = {
   '@swc/helpers/_/_ts_decorate': {
     _: ([decorator]: any[], target: object, name: string) => decorator(target, name),
   },
+  '@swc/helpers/_/_ts_metadata': { _: () => undefined },
   '@swc/helpers/_/_define_property': {
     _: (object: object, name: string, value: unknown) =>
       Object.defineProperty(object, name, { value, writable: true }),

@@ -33,6 +33,13 @@ export function blocksOf(text: string): Block[] {
   });
 }
 
+/** The text under a second-level heading. */
+export function sectionOf(text: string, heading: string) {
+  const section = text.split(/^## /m).find((part) => part.startsWith(`${heading}\n`));
+  if (!section) throw new Error(`There is no section "${heading}"`);
+  return section;
+}
+
 /** The lines that a program's `// prints:` comments promise. */
 export const promisedBy = (code: string) => [...code.matchAll(/\/\/ prints: ?(.*)/g)].map(([, line]) => line);
 

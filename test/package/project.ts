@@ -62,3 +62,5 @@ export function passedIn(report: string): string[] {
     .filter(({ status }) => status === 'passed')
     .map(({ title }) => title);
 }
+
+export const fixture = (name: string) => readFileSync(join(checkout, 'test/package/fixtures', name), 'utf8');

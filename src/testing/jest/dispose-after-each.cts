@@ -1,4 +1,5 @@
-import { afterEach, beforeAll, jest } from '@jest/globals';
+import vm from 'node:vm';
+import { afterEach, beforeAll, beforeEach, jest } from '@jest/globals';
 
 interface Testing {
   disposeTestContainer(): Promise<void>;
@@ -17,11 +18,18 @@ jest.doMock('../index.js', () => {
   return copy;
 });
 
+// Under --experimental-vm-modules the library stays an ES module, which mock factories do not see.
+async function noteEsModule(): Promise<void> {
+  if ('SyntheticModule' in vm) copies.add(await import('../index.js'));
+}
+
 async function disposeAll(): Promise<void> {
+  await noteEsModule();
   const results = await Promise.allSettled([...copies].map((copy) => copy.disposeTestContainer()));
   for (const result of results) if (result.status === 'rejected') throw result.reason;
 }
 
+beforeEach(noteEsModule);
 afterEach(disposeAll);
 
 // Jest runs top-level afterEach hooks in the order of their definition, and has no public way to add one last. Left

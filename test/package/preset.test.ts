@@ -1,0 +1,68 @@
+import { cpSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { jest } from '@jest/globals';
+import { SLOW } from './commands.js';
+import { createProject, fixture, link, runJest, write } from './project.js';
+import { checkout } from './tarball.js';
+
+jest.setTimeout(SLOW);
+
+const COMPILERS = { '5.4': 'typescript-5.4', '6.0': 'typescript' };
+
+async function projectWith(version: keyof typeof COMPILERS) {
+  const packages = ['jest', 'jest-util', '@types/jest', '@types/node', 'zod'];
+  const project = await createProject({ 'package.json': { jest: { preset: 'safer-singletons' } } }, packages);
+  link(project, 'typescript', COMPILERS[version]);
+  // A link would find the checkout's TypeScript in place of the project's.
+  const tsJest = join(project, 'node_modules/ts-jest');
+  cpSync(join(checkout, 'node_modules/ts-jest'), tsJest, { recursive: true });
+  const { dependencies } = JSON.parse(readFileSync(join(tsJest, 'package.json'), 'utf8'));
+  for (const name of Object.keys(dependencies)) link(project, name);
+  return project;
+}
+
+const tsconfig = (options: object) => ({
+  compilerOptions: { strict: true, skipLibCheck: true, types: ['jest', 'node'], ...options },
+});
+
+describe.each(['5.4', '6.0'] as const)('with TypeScript %s', (version) => {
+  let project: string;
+  beforeAll(async () => void (project = await projectWith(version)));
+
+  function runWith(options: object, name: string, code = fixture(name)) {
+    write(project, { 'tsconfig.json': tsconfig(options), [name]: code });
+    return runJest(project, [name]);
+  }
+
+  test.each([
+    ['legacy', { module: 'commonjs', target: 'es2020', emitDecoratorMetadata: true }],
+    ['legacy', { module: 'nodenext', isolatedModules: true }],
+    ['standard', { module: 'commonjs', target: 'es2022' }],
+    ['standard', { module: 'nodenext' }],
+  ])('the preset runs %s decorators under %j', async (mode, options) => {
+    const passed = await runWith(
+      { ...options, experimentalDecorators: mode === 'legacy' },
+      `${mode}.test.ts`,
+    );
+    expect(passed).toEqual([`${mode} decorators read owner`, `${mode} decorators read reader`]);
+  });
+
+  test("the library's types and the project's own checks both apply", async () => {
+    const code = `${fixture('standard.test.ts').replace("Settings, 'rights'", "Settings, 'typo'")} const unused = 1;`;
+    const failure = runWith({ module: 'nodenext', noUnusedLocals: true }, 'mistakes.test.ts', code);
+    await expect(failure).rejects.toThrow(/error[^]*typo[^]*'unused' is declared but/);
+  });
+
+  test('the config entry loads, with its parsers', async () => {
+    expect(await runWith({ module: 'nodenext' }, 'config.test.ts')).toHaveLength(3);
+  });
+});
+
+test('a service that fails to close fails its test, and the next test starts clean', async () => {
+  const project = await projectWith('6.0');
+  write(project, {
+    'tsconfig.json': tsconfig({ isolatedModules: true }),
+    'a.test.ts': fixture('close-fails.test.ts'),
+  });
+  await expect(runJest(project)).rejects.toThrow(/● leaves a broken service[^]*Tests: +1 failed, 1 passed/);
+});

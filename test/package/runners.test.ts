@@ -1,0 +1,54 @@
+// Runs the very lines of docs/test-runners.md.
+import { jest } from '@jest/globals';
+import { node, SLOW } from './commands.js';
+import { commandFor, EXAMPLE_TESTS, setUpFor } from './documented.js';
+import { createProject, fixture, passedIn, runJest } from './project.js';
+
+jest.setTimeout(SLOW);
+
+const JEST = ['jest', 'ts-jest', 'typescript', '@types/jest', '@types/node', '@jest/globals'];
+const commonJs = { 'package.json': {} };
+const esModules = { 'package.json': { type: 'module' } };
+const disposal = { 'disposal.test.ts': fixture('disposal.test.ts') };
+const expected = expect.arrayContaining([...EXAMPLE_TESTS, 'both containers were disposed']);
+
+test('CommonJS Jest needs the preset alone', async () => {
+  const project = await createProject({ ...commonJs, ...setUpFor('Jest'), ...disposal }, JEST);
+  expect(await runJest(project)).toEqual(expected);
+});
+
+test('a project keeps its own preset by adding jest-base', async () => {
+  const files = { ...commonJs, ...setUpFor('Jest with another preset'), ...disposal };
+  expect(await runJest(await createProject(files, JEST))).toEqual(expected);
+});
+
+test('Jest with ES modules disposes through jest-base', async () => {
+  const { 'tsconfig.json': tsconfig } = setUpFor('Jest with another preset');
+  const files = { ...esModules, 'tsconfig.json': tsconfig, ...setUpFor('Jest with ES modules'), ...disposal };
+  const nodeArgs = commandFor('Jest with ES modules').slice(1, -1);
+  expect(await runJest(await createProject(files, JEST), [], nodeArgs)).toEqual(expected);
+});
+
+const { 'tsconfig.json': tsconfig } = setUpFor('Jest');
+
+test('Vitest disposes through a set-up file', async () => {
+  const project = await createProject({ ...esModules, 'tsconfig.json': tsconfig, ...setUpFor('Vitest') }, [
+    'vitest',
+  ]);
+  const report = await node(
+    project,
+    'node_modules/vitest/vitest.mjs',
+    'run',
+    '--reporter=json',
+    '--testTimeout=60000',
+  );
+  expect(passedIn(report)).toEqual(EXAMPLE_TESTS);
+});
+
+test('node:test disposes through a hook', async () => {
+  const project = await createProject({ ...esModules, 'tsconfig.json': tsconfig, ...setUpFor('node:test') }, [
+    'tsx',
+  ]);
+  const report = await node(project, '--test-reporter=tap', ...commandFor('node:test').slice(1));
+  expect([...report.matchAll(/^ok \d+ - (.*)/gm)].map(([, name]) => name)).toEqual(EXAMPLE_TESTS);
+});

@@ -9,8 +9,8 @@ export interface EmittedFields {
   computed?: boolean;
 }
 
-/** What compilers call the function that defines a field. `{` ends one that a minifier put inline. */
-const HELPER = /define_?property|publicField|private(?:Add|FieldInit)|^\Wdefault\W?$|^\{/i;
+/** What compilers call the function that defines a field. */
+const HELPER = /define_?property|publicField|private(?:Add|FieldInit)|^\Wdefault\W?$/i;
 
 const known = new WeakMap<object, EmittedFields>();
 
@@ -40,8 +40,12 @@ function readClass(text: string): EmittedFields {
     else if (next === '=') fields.initialised.add(name);
   });
 
-  // A minified helper is known by its short name alone. A class with native fields needs no helper.
-  const shortName = fields.named.size ? 0 : /^[^{]*\{\s/.test(text) ? 2 : 3;
+  // A minified helper is known by its short name alone. A class with native fields needs no helper, except
+  // that esbuild leaves parameter properties native when it moves the other fields to the constructor.
+  const isNative = [...fields.named].some(
+    ([name, hasValue]) => hasValue || !constructor.includes(`.${name}`),
+  );
+  const shortName = isNative ? 0 : /^[^{]*\{\s/.test(text) ? 2 : 3;
   readConstructor(constructor, fields, shortName, isES5 ? source[1] : undefined);
   return fields;
 }
@@ -53,20 +57,21 @@ function readConstructor(block: Syntax[], fields: EmittedFields, shortName: numb
   const resolve = (node: Syntax | undefined): Syntax | undefined => variables.get(node) ?? node;
 
   function readCall(call: Syntax[], callee: Syntax = '', receiver?: Syntax): void {
-    const comma = call.indexOf(',');
-    const key = resolve(call[comma + 1]);
+    const [object = [], keyArgument = [], [third] = []] = argumentsOf(call);
+    const key = resolve(testedKey(keyArgument) ?? keyArgument[0]);
     // An ES5 subclass has no `this` to pass, only an expression for it.
-    const isOnThis = es5Name ? comma > 0 : comma === 2 && resolve(call[1]) === 'this';
+    const isOnThis = es5Name || (object.length === 1 && resolve(object[0]) === 'this');
     // An ES5 class passes itself to the helper that checks for `new`.
     if (!isOnThis || !key || key === es5Name) return;
     if (callee === '.set' && key !== 'void') fields.initialised.add(receiver);
 
-    const name = String(typeof callee === 'string' || callee[0] === '{' ? callee : lastToken(callee));
-    const isHelper = HELPER.test(name) || (/^(?:\.\w|[\w$]+)$/.test(name) && name.length <= shortName);
-    if (!isHelper || typeof key !== 'string' || (call[comma + 2] ?? ',') !== ',') return;
+    const name = lastToken(callee);
+    const isShort = /^(?:\.\w|[\w$]+)$/.test(name) && name.length <= shortName;
+    if (!(HELPER.test(name) || isShort || isInlineHelper(callee))) return;
+    if (typeof key !== 'string' || (keyArgument.length > 1 && !testedKey(keyArgument))) return;
 
-    let value = call[comma + 3];
-    if (isGroup(value, '{') && value.includes('writable')) value = value[value.indexOf('value') + 2];
+    const isDescriptor = isGroup(third, '{') && third.includes('writable');
+    const value = isDescriptor ? third[third.indexOf('value') + 2] : third;
     const hasInitialiser = (resolve(value) ?? 'void') !== 'void';
     if (isString(key)) fields.named.set(spelling(key), hasInitialiser);
     else if (hasInitialiser) fields.initialised.add(key);
@@ -75,13 +80,19 @@ function readConstructor(block: Syntax[], fields: EmittedFields, shortName: numb
 
   function read(nodes: Syntax[]): void {
     let isValue = false;
+    let isDeclaration = false;
     nodes.forEach((node, i) => {
       if (node === '=') {
-        const value = assignedAt(nodes, i + 1);
-        if (value === 'this' || value === 'void' || isString(value)) variables.set(nodes[i - 1], value);
+        const value = testedKey(nodes.slice(i + 1, i + 6)) ?? nodes[i + 1];
+        variables.set(
+          nodes[i - 1],
+          value === 'this' || value === 'void' || isString(value) ? value : undefined,
+        );
       }
       if (node === '=' || node === '=>') isValue = true;
       if (node === ',' || node === ';') isValue = false;
+      if (isDeclaration && !isValue && node !== ',' && node !== ';') variables.set(node, 'void');
+      if (node === 'var' || node === 'let' || node === ';') isDeclaration = node !== ';';
       if (typeof node === 'string') return;
 
       // Fields follow super(), wherever it is. Any other block, and any value, is the user's own code.
@@ -97,8 +108,24 @@ function readConstructor(block: Syntax[], fields: EmittedFields, shortName: numb
   read(block);
 }
 
-/** The first token of an assigned value. esbuild's helper, put inline, wraps its key in a test for a symbol. */
-function assignedAt(nodes: Syntax[], index: number): Syntax | undefined {
-  const isSymbolTest = /^\Wsymbol\W$/.test(`${nodes[index]}`) && nodes[index + 3] === 'typeof';
-  return isSymbolTest ? lastToken(nodes[index + 4]!) : nodes[index];
+function argumentsOf(call: Syntax[]): Syntax[][] {
+  const all: Syntax[][] = [[]];
+  for (const node of call.slice(1)) {
+    if (node === ',') all.push([]);
+    else all.at(-1)!.push(node);
+  }
+  return all;
+}
+
+/** Whether a callee is the helper's own code, which a minifier puts in place of its only call. */
+function isInlineHelper(callee: Syntax): boolean {
+  const tokens = ([callee] as unknown[]).flat(Infinity);
+  return tokens.includes('writable') || tokens.includes('.defineProperty');
+}
+
+/** The key in `"symbol" != typeof (e = key) ? …`, which is what is left of esbuild's helper when it is inline. */
+function testedKey([text, , , operator, operand]: Syntax[]): string | undefined {
+  return isString(text) && spelling(text) === 'symbol' && operator === 'typeof' && operand
+    ? lastToken(operand)
+    : undefined;
 }

@@ -5,6 +5,7 @@ import babel from '@babel/core';
 import swc from '@swc/core';
 import esbuild from 'esbuild';
 import ts from 'typescript';
+import { minifySync } from 'vite';
 
 const compilers = {
   tsc(source, { legacy, define, target, metadata }) {
@@ -33,6 +34,11 @@ const compilers = {
     return code;
   },
 
+  transpileModule(source, { legacy, target }) {
+    const compilerOptions = { target, module: 'commonjs', experimentalDecorators: legacy };
+    return ts.transpileModule(source, { compilerOptions }).outputText;
+  },
+
   esbuild(source, { legacy, define, target }) {
     const compilerOptions = { experimentalDecorators: legacy, useDefineForClassFields: define };
     const options = { loader: 'ts', format: 'cjs', target, tsconfigRaw: { compilerOptions } };
@@ -52,7 +58,7 @@ const compilers = {
     return swc.transformSync(source, { swcrc: false, module: { type: 'commonjs' }, jsc }).code;
   },
 
-  Babel(source, { legacy, define, target }) {
+  Babel(source, { legacy, define, target, decoratorsFirst }) {
     const plugins = [['@babel/plugin-proposal-decorators', { version: legacy ? 'legacy' : '2023-11' }]];
     const lowersFields = legacy || !define || target !== 'ES2022';
     const env = {
@@ -66,10 +72,11 @@ const compilers = {
       filename: 'fixture.ts',
       configFile: false,
       assumptions: { setPublicClassFields: !define },
-      // Presets run last to first.
+      // Plugins run before presets, and presets run last to first.
+      plugins: decoratorsFirst ? plugins : [],
       presets: [
         ['@babel/preset-env', env],
-        { plugins },
+        { plugins: decoratorsFirst ? [] : plugins },
         ['@babel/preset-typescript', { allowDeclareFields: true }],
       ],
     }).code;
@@ -95,6 +102,10 @@ function compile({ source, ...setUp }) {
       target: setUp.target.replace('ES5', 'ES2020'),
     }).code,
     'minified by swc': swc.minifySync(plain, { toplevel: true, compress: true, mangle: true }).code,
+    'minified by Vite': minifySync('fixture.cjs', plain, {
+      mangle: { toplevel: true },
+      compress: { target: setUp.target.replace('ES5', 'ES2020').toLowerCase() },
+    }).code,
     ...(hasMetadata && { 'with emitDecoratorMetadata': build({ metadata: true }) }),
   };
   return { outputs };

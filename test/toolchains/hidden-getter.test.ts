@@ -45,6 +45,8 @@ describe('reading the source of a class', () => {
     'constructor() { this.f = () => t(this, "x"); t(this, "y", t(this, "x")); later(() => t(this, "x")); }',
     'constructor() { function f() { t(this, "x"); } ({ m() { t(this, "x"); } }); }',
     'constructor() { class Inner extends Object { constructor() { super(); t(this, "x"); } } }',
+    'constructor() { ((object, name) => log(object, name))(this, "x"); }',
+    'y; constructor() { t(this, "x"); }',
     'y = 1; constructor() { t(this, "x"); }',
   ];
 
@@ -70,9 +72,17 @@ describe('reading the source of a class', () => {
     'class { constructor() { (0, __vite_ssr_import_0__.default)(this, "x", void 0); } }',
     'class{constructor(){!function(t,e,n){Object.defineProperty(t,e,{value:n})}(this,"x",void 0)}}',
     'class{constructor(){var t,e,n;t=this,n=void 0,(e="x")in t?Object.defineProperty(t,e,{value:n,writable:!0}):t[e]=n}}',
+    'class{constructor(){var e,t;((e,t,o)=>{r(e,t,{writable:!0,value:o})})(this,"symbol"!=typeof(e="x")?e+"":e,t)}}',
     'class extends Object{constructor(a){var s=(...r)=>(super(...r),t(this,"x"),this);a?s(1):s(2)}}',
     'class extends Object{constructor(a){if(super(),t(this,"x"),a)return}}',
   ])('%j hides x', (source) => expect(() => decorate(source)).toThrow(hidden));
+
+  test.each([
+    'class { constructor() { on(this, "x"); } }',
+    'class{y;constructor(e){this.y=e,abc(this,"x")}}',
+  ])('%j cannot be told from a minified field, so it is refused', (source) => {
+    expect(() => decorate(source)).toThrow(hidden);
+  });
 
   test('a string of two megabytes does not stop the search', () => {
     expect(() => decorate(`class { a = "${'\\"}'.repeat(700_000)}"; x; }`)).toThrow(hidden);
@@ -108,6 +118,13 @@ const helpers: Record<string, unknown> = {
     _: ([decorator]: any[], target: object, name: string) => decorator(target, name),
   },
   '@swc/helpers/_/_ts_metadata': { _: () => undefined },
+  '@swc/helpers/_/_class_private_field_init': {
+    _: (object: object, map: WeakMap<object, unknown>, descriptor: unknown) => map.set(object, descriptor),
+  },
+  '@swc/helpers/_/_class_private_field_get': { _: (object: object, map: any) => map.get(object).value },
+  '@swc/helpers/_/_class_private_field_set': {
+    _: (object: object, map: any, value: unknown) => (map.get(object).value = value),
+  },
   '@swc/helpers/_/_define_property': {
     _: (object: object, name: string, value: unknown) =>
       Object.defineProperty(object, name, { value, writable: true }),

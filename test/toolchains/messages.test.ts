@@ -140,11 +140,29 @@ describe('the limits', () => {
     const Editor = run(mode, statements);
     const child = container();
     child.bind(Editor).toSelf();
-    expect(messageOf(() => child.get(Editor))).toMatch(/^INVALID_FIELD: Editor\.x .* "declare readonly x"/);
+    expect(messageOf(() => child.get(Editor))).toBe(
+      'INVALID_FIELD: Editor.x reads Settings.rights, but a plain property of that name hides it. ' +
+        'Write "declare readonly x" in every class that has the field.',
+    );
   });
 
   test('a subclass cannot hide a standard field', () => {
     expect(() => new (run('standard', redeclared('x')))()).toThrow('Cannot redefine property: x');
+  });
+
+  test("a standard field does not exist yet in the base class's constructor", () => {
+    const Editor = run(
+      'standard',
+      'class Base { seen = "x" in this } return class extends Base { @Rights x }',
+    );
+    expect(container().adopt(new Editor())).toMatchObject({ seen: false, x: 'reader' });
+  });
+
+  test('a field named by a symbol is refused beside a computed field that may be it', () => {
+    const define = (other: string) =>
+      run('legacy', `const s = Symbol("s"), t = Symbol(); class Editor { ${other}; @Rights declare [s] }`);
+    expect(messageOf(() => define('[t]'))).toContain(hides('Editor.Symbol(s)', '[s]'));
+    expect(() => define('[t] = 1')).not.toThrow();
   });
 
   test("a standard accessor is readable in the base class's constructor", () => {

@@ -11,6 +11,8 @@ export interface Job {
   define: boolean;
   target: string;
   importHelpers?: boolean;
+  /** For Babel: whether the decorators plugin runs before TypeScript is stripped. */
+  decoratorsFirst?: boolean;
 }
 
 /** The compiler's complaint, or its output by variant: plain, minified and so on. */

@@ -57,6 +57,8 @@ export const ambient = {
   build: undefined as Build | undefined,
   /** Set only while needed: on Node 20, AsyncLocalStorage slows every promise. */
   storage: undefined as Storage | undefined,
+  /** The id of the one container that has ever owned an object: 0 if none has, -1 once objects may differ. */
+  soleOwner: 0,
 };
 
 let storage: Storage | undefined;
@@ -87,6 +89,16 @@ export function scopeFor(owner: Scope | undefined, part?: Part): Scope | undefin
   const active = build?.scope ?? frame?.scope ?? ambient.test;
   if (!active) return owner ?? ambient.application;
   return !owner || active.isWithin(owner) ? active : owner;
+}
+
+/**
+ * The application container, if every read goes to it whichever object reads. That is the common case in production,
+ * and it spares a field the look at its object, which costs more than all the rest of a read.
+ */
+export function onlyScope(): Scope | undefined {
+  const { application, build, storage, test, soleOwner } = ambient;
+  if (build !== undefined || storage !== undefined || test !== undefined) return undefined;
+  return soleOwner === application?.id || soleOwner === 0 ? application : undefined;
 }
 
 export function isAsyncFunction(fn: unknown): boolean {

@@ -1,7 +1,7 @@
 import { fault } from '../errors.js';
 import { showPart } from '../keys/path.js';
 import { isProtected } from '../readonly/mark.js';
-import type { Build } from './ambient.js';
+import { ambient, type Build } from './ambient.js';
 import { fieldsOf, showMember, type Field } from './declared-fields.js';
 import type { Scope } from './scope.js';
 
@@ -20,7 +20,7 @@ export function stateOf(object: object): ObjectState | undefined {
   return frozenStates?.get(object) ?? (object as { [STATE]?: ObjectState })[STATE];
 }
 
-export function ownStateOf(object: object): ObjectState {
+function ownStateOf(object: object): ObjectState {
   const known = Object.hasOwn(object, STATE) ? stateOf(object) : frozenStates?.get(object);
   if (known) return known;
 
@@ -29,6 +29,20 @@ export function ownStateOf(object: object): ObjectState {
   if (!Reflect.defineProperty(object, STATE, { value: state }))
     (frozenStates ??= new WeakMap()).set(object, state);
   return state;
+}
+
+export function setOwner(object: object, scope: Scope): void {
+  ownStateOf(object).owner = scope;
+  if (ambient.soleOwner !== scope.id) ambient.soleOwner = ambient.soleOwner ? -1 : scope.id;
+}
+
+/** Gives one field of one object a value of its own. The result undoes that. */
+export function addFieldOverride(object: object, field: Field, value: unknown): () => void {
+  const override = { field, value };
+  const state = ownStateOf(object);
+  state.overrides = [...(state.overrides ?? []), override];
+  ambient.soleOwner = -1;
+  return () => void (state.overrides = state.overrides?.filter((other) => other !== override));
 }
 
 /** Makes the building container the owner of a value that it is about to hand out, if the value has fields. */
@@ -41,10 +55,10 @@ export function claim<T>(value: T, { scope, learned }: Build): T {
     refuseHidden(value, field);
     learned?.fields.add(field);
   }
-  const state = ownStateOf(value);
-  const { owner } = state;
+  const { owner } = ownStateOf(value);
   // An object that two containers hand out must keep the values of neither child.
-  state.owner = (owner && !owner.disposed && scope.chain().find((each) => owner.isWithin(each))) || scope;
+  const common = owner && !owner.disposed && scope.chain().find((each) => owner.isWithin(each));
+  setOwner(value, common || scope);
   return value;
 }
 

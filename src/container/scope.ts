@@ -67,6 +67,7 @@ let lastVersion = 0;
 
 /** The state of one container. The rules that work on it are in the files beside this one. */
 export class Scope {
+  readonly id = ++lastVersion;
   readonly bindings: Bindings;
   singletons = new Map<Id, Singleton>();
   overrides = new Map<Id, readonly Patch[]>();

@@ -1,4 +1,4 @@
-import { scopeFor } from '../container/ambient.js';
+import { onlyScope, scopeFor } from '../container/ambient.js';
 import { fieldsOf, showMember, type Field } from '../container/declared-fields.js';
 import { stateOf } from '../container/ownership.js';
 import { noContainer, readingOf } from '../container/read.js';
@@ -16,8 +16,17 @@ export function accessorsOf(field: Field): { get(this: object): unknown; set(thi
   // The last fixed value. A version belongs to one container and ends with any change, so it cannot be stale.
   const last = { version: 0, value: undefined as unknown };
 
-  function read(object: object, scope: Scope | undefined): unknown {
+  function read(object: object): unknown {
+    const state = stateOf(object);
+    const own = state?.overrides?.findLast((override) => override.field === field);
+    if (own) return detached(own.value);
+
+    const scope = scopeFor(state?.owner, field);
     if (!scope) throw noContainer(showField(object, field));
+    return scope.version === last.version ? last.value : readFrom(scope, object);
+  }
+
+  function readFrom(scope: Scope, object: object): unknown {
     let reading = scope.warm?.readings.get(field);
     if (!reading) {
       reading = readingOf(scope, field, showField(object, field));
@@ -30,12 +39,8 @@ export function accessorsOf(field: Field): { get(this: object): unknown; set(thi
 
   return {
     get() {
-      const state = stateOf(this);
-      const own = state?.overrides?.findLast((override) => override.field === field);
-      if (own) return detached(own.value);
-
-      const scope = scopeFor(state?.owner, field);
-      return scope?.version === last.version ? last.value : read(this, scope);
+      const scope = onlyScope();
+      return scope !== undefined && scope.version === last.version ? last.value : read(this);
     },
     set() {
       throw fault(

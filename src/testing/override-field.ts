@@ -1,4 +1,4 @@
-import { ownStateOf } from '../container/ownership.js';
+import { addFieldOverride } from '../container/ownership.js';
 import { fieldNamed } from '../fields/field-reader.js';
 import { copyIfData } from '../readonly/data.js';
 import { DISPOSE } from '../symbols.js';
@@ -6,12 +6,6 @@ import type { OverrideField } from '../types/testing.js';
 
 /** Overrides one decorated field of one object, with no container. Disposing the result undoes it. */
 export const overrideField = ((object: object, name: string | symbol, value: unknown): object => {
-  const override = { field: fieldNamed(object, name, 'overrideField'), value: copyIfData(value) };
-  const state = ownStateOf(object);
-  state.overrides = [...(state.overrides ?? []), override];
-  return {
-    [DISPOSE](): void {
-      state.overrides = state.overrides?.filter((other) => other !== override);
-    },
-  };
+  const field = fieldNamed(object, name, 'overrideField');
+  return { [DISPOSE]: addFieldOverride(object, field, copyIfData(value)) };
 }) as OverrideField;

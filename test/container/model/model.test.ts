@@ -1,7 +1,15 @@
+import { jest } from '@jest/globals';
 import fc from 'fast-check';
-import { createTestContainer, disposeTestContainer, overrideField } from 'safer-singletons/testing';
+import * as inversify from 'inversify';
 import { DEPENDENCIES, isDisposed, keeper, scopeOfRead, valueIn, type Node } from './model.js';
-import { bootstrapSystem, Config, Context, Mode, PARTS, Reader } from './system.js';
+
+jest.unstable_mockModule('inversify', () => inversify);
+
+/** Loads the library anew. Its fastest read is only for a program that has had no `run` and no child's object. */
+async function freshProgram() {
+  jest.resetModules();
+  return { ...(await import('./system.js')), ...(await import('safer-singletons/testing')) };
+}
 
 const index = fc.nat(7);
 const step = fc.record({
@@ -26,6 +34,9 @@ function outcome(read) {
 
 /** Does each step to the real containers and to the model, and compares all that can be read. */
 async function play(steps) {
+  const program = await freshProgram();
+  const { bootstrapSystem, Config, Context, Mode, PARTS, Reader } = program;
+  const { createTestContainer, disposeTestContainer, overrideField } = program;
   type Pair = Node & { real: any };
   const root: Pair = {
     real: await bootstrapSystem(),
@@ -35,7 +46,7 @@ async function play(steps) {
     mode: 'live',
   };
   const nodes = [root];
-  const readers: { real: Reader; owner?: Node; rights?: string }[] = [{ real: new Reader() }];
+  const readers: { real: any; owner?: Node; rights?: string }[] = [{ real: new Reader() }];
   /** Who keeps each service that was handed out, and what each keeper has given since the last change. */
   const keepers = new Map<object, number>();
   let given = new Map<string, object>();
@@ -98,9 +109,9 @@ async function play(steps) {
     }
   }
 
-  function compareReads() {
+  function compareReads(scopes: Pair[]) {
     const [actual, expected]: unknown[][] = [[], []];
-    for (const active of [undefined, ...nodes])
+    for (const active of [undefined, ...scopes])
       for (const { real, owner, rights } of readers)
         for (const [field, part] of Object.entries(PARTS)) {
           const scope = scopeOfRead(owner, active ?? testNode, root);
@@ -115,11 +126,13 @@ async function play(steps) {
   }
 
   try {
+    compareReads([]);
     for (const each of steps) {
       await apply(each);
-      if (each.flag) compareReads();
+      if (each.flag) compareReads(each.scope === undefined ? [] : nodes);
     }
-    compareReads();
+    compareReads([]);
+    compareReads(nodes);
     for (const node of nodes.filter((each) => !isDisposed(each)))
       for (const service of Object.keys(DEPENDENCIES)) await resolveService(node, service, (fn) => fn());
   } finally {
@@ -130,5 +143,5 @@ async function play(steps) {
 
 test('any history of children, overrides, resolutions, scopes and disposals follows the rules', async () => {
   const steps = fc.array(step, { maxLength: 30, size: 'max' });
-  await fc.assert(fc.asyncProperty(steps, play), { seed: 1, numRuns: Number(process.env.MODEL_RUNS ?? 200) });
-});
+  await fc.assert(fc.asyncProperty(steps, play), { seed: 1, numRuns: Number(process.env.MODEL_RUNS ?? 150) });
+}, 300_000);

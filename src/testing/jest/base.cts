@@ -13,9 +13,10 @@ const ES_MODULES = [
     .join(SEPARATOR) + SEPARATOR,
 ].join('|');
 
-/** What CommonJS Jest needs for this library, whatever compiles the project's own files. */
-export = {
-  transform: { [`(${ES_MODULES}).*\\.js$`]: join(__dirname, 'to-commonjs.cjs') },
-  transformIgnorePatterns: [`^(?!.*(${ES_MODULES}).*\\.js$).*${SEPARATOR}node_modules${SEPARATOR}`],
-  setupFilesAfterEnv: [join(__dirname, 'dispose-after-each.cjs')],
-};
+const transform = { [`(${ES_MODULES}).*\\.js$`]: join(__dirname, 'to-commonjs.cjs') };
+const transformIgnorePatterns = [`^(?!.*(${ES_MODULES}).*\\.js$).*${SEPARATOR}node_modules${SEPARATOR}`];
+const setupFilesAfterEnv = [join(__dirname, 'dispose-after-each.cjs')];
+
+/** What Jest needs for this library, whatever compiles the project's own files. */
+// Node offers a CommonJS module's members as named imports only if they are listed like this.
+export = { transform, transformIgnorePatterns, setupFilesAfterEnv };

@@ -37,6 +37,7 @@ export function settingsFrom(options: LoadConfigOptions): Settings {
   check(timeoutMs > 0, 'timeoutMs', 'a number above 0');
   check(Number.isInteger(retries) && retries >= 0, 'retries', 'a whole number, 0 or more');
   check(maxBytes > 0, 'maxBytes', 'a number above 0');
+  check(!signal || 'aborted' in Object(signal), 'signal', 'an AbortSignal');
   // No larger source can be held as text.
   const limit = Math.min(maxBytes, constants.MAX_STRING_LENGTH);
   return { format, headers: checkedHeaders(headers), signal, timeoutMs, retries, maxBytes: limit };

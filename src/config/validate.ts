@@ -30,14 +30,16 @@ function valueAt(root: unknown, path: readonly PropertyKey[]): unknown {
 }
 
 function withoutValues(message: string, value: unknown): string {
-  return hide(message.replace(QUOTED_INPUT, ''), value).replace(/\.$/, '');
+  return hide(message.replace(QUOTED_INPUT, ''), value, isObject(value) ? value : {}).replace(/\.$/, '');
 }
 
-function hide(message: string, value: unknown): string {
-  if (isObject(value)) return Object.values(value).reduce(hide, message);
+/** Spares text that is also a key of the failing object, as a message about an unknown key must name it. */
+function hide(message: string, value: unknown, failing: object): string {
+  if (isObject(value))
+    return Object.values(value).reduce<string>((rest, part) => hide(rest, part, failing), message);
   if (value === undefined || value === null || typeof value === 'boolean') return message;
   const text = String(value);
-  if (text.length < MIN_HIDDEN_LENGTH) return message;
+  if (text.length < MIN_HIDDEN_LENGTH || Object.hasOwn(failing, text)) return message;
   return hideWord(hideWord(message, text), JSON.stringify(text).slice(1, -1));
 }
 

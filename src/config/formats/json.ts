@@ -1,11 +1,18 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
-import { Fault, placeOf } from '../fault.js';
-import { duplicateKey, empty, MAX_DEPTH, numberTooLarge, setKey, tooDeep } from './rules.js';
-
-type Advice = readonly [reason: string, fix: string];
+import { placeOf } from '../fault.js';
+import {
+  type Advice,
+  duplicateKey,
+  empty,
+  exactNumber,
+  malformed,
+  MAX_DEPTH,
+  setKey,
+  tooDeep,
+} from './rules.js';
 
 const UNEXPECTED: Advice = [
-  'this text is not expected',
+  'this is not quoted text, a finite number, true, false or null',
   'Put keys and text in straight double quotes, or pass the format option if it is not JSON',
 ];
 const ADVICE: Partial<Record<ReturnType<typeof printParseErrorCode>, Advice>> = {
@@ -27,10 +34,6 @@ const ADVICE: Partial<Record<ReturnType<typeof printParseErrorCode>, Advice>> = 
   InvalidEscapeCharacter: ['a string has an unknown escape', 'Write a backslash as \\\\'],
   InvalidCharacter: ['a string holds a tab', 'Write it as \\t'],
 };
-const CUT_SHORT: Advice = [
-  'it ends too early',
-  'Close every bracket, or restore the file if it was cut short',
-];
 
 /** Builds the value from the parser's events: its own builder keeps the last of two keys and assigns `__proto__`. */
 export function parseJson(text: string): unknown {
@@ -59,23 +62,19 @@ export function parseJson(text: string): unknown {
         if (Object.hasOwn(open.at(-1) ?? top, name)) throw duplicateKey(name, placeOf(text, offset));
         key = name;
       },
-      onLiteralValue: (value: unknown, offset, length) =>
-        add(typeof value === 'number' ? exactNumber(value, text, offset, length) : value),
-      onError: (code, offset) => {
-        const [reason, fix] =
-          offset >= text.length ? CUT_SHORT : (ADVICE[printParseErrorCode(code)] ?? UNEXPECTED);
-        throw new Fault('SYNTAX', `invalid JSON: ${reason}`, fix, placeOf(text, offset));
+      onLiteralValue: (value: unknown, offset, length) => {
+        if (typeof value !== 'number') return add(value);
+        add(exactNumber(value, text.slice(offset, offset + length), () => placeOf(text, offset)));
+      },
+      onError: (code, offset, length) => {
+        const advice = ADVICE[printParseErrorCode(code)];
+        // A cut can leave half a word, such as `tr`.
+        const cut = !advice && open.length > 0 && offset + length === text.length;
+        throw malformed('JSON', advice ?? UNEXPECTED, text, cut ? text.length : offset);
       },
     },
     { allowTrailingComma: true, allowEmptyContent: true },
   );
   if (top.length === 0) throw empty();
   return top[0];
-}
-
-function exactNumber(value: number, text: string, offset: number, length: number): number | bigint {
-  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
-  if (!Number.isFinite(value)) throw numberTooLarge(placeOf(text, offset));
-  const source = text.slice(offset, offset + length);
-  return /^-?\d+$/.test(source) ? BigInt(source) : value;
 }

@@ -1,6 +1,6 @@
 import { parse, TomlDate, TomlError } from 'smol-toml';
 import { Fault } from '../fault.js';
-import { empty, impossibleDate, MAX_DEPTH, setKey, tooDeep } from './rules.js';
+import { empty, impossibleDate, malformed, MAX_DEPTH, setKey, tooDeep } from './rules.js';
 import { screenToml } from './toml-screen.js';
 
 export function parseToml(text: string): unknown {
@@ -9,13 +9,13 @@ export function parseToml(text: string): unknown {
   try {
     table = parse(text, { integersAsBigInt: 'asNeeded', maxDepth: MAX_DEPTH });
   } catch (error) {
-    throw error instanceof TomlError ? tomlFault(error) : error;
+    throw error instanceof TomlError ? tomlFault(error, text) : error;
   }
   if (Object.keys(table).length === 0) throw empty();
   return ordinary(table, 1);
 }
 
-function tomlFault({ message, line, column }: TomlError): Fault {
+function tomlFault({ message, line, column }: TomlError, text: string): Fault {
   const place = { line, column };
   // The first line is a fixed phrase; the others quote the file.
   const reason = /: (.*)/.exec(message)?.[1] ?? 'this text is not expected';
@@ -28,7 +28,9 @@ function tomlFault({ message, line, column }: TomlError): Fault {
   if (reason.includes('escape')) fix = 'Write a backslash as \\\\, or use single quotes';
   if (/unfinished|incomplete|control/.test(reason))
     fix = 'Complete it, or restore the file if it was cut short';
-  return new Fault('SYNTAX', `invalid TOML: ${reason}`, fix, place);
+  let lineStart = 0;
+  for (let count = 1; count < line; count++) lineStart = text.indexOf('\n', lineStart) + 1;
+  return malformed('TOML', [reason, fix], text, lineStart + column - 1);
 }
 
 /** The parser's tables have no prototype, and its dates print differently from a `Date`. */

@@ -5,11 +5,14 @@ import { MAX_DEPTH, tooDeep } from './rules.js';
 
 /** The rest is for the text, the value and the application. */
 const SHARE_OF_HEAP = 0.7;
+/** The most that V8's heap limit sets aside for new objects, where nothing can stay. */
+const YOUNG_GENERATION_BYTES = (parseInt(process.versions.v8) < 13 ? 48 : 192) * 2 ** 20;
 
 /** Feeds the parser piece by piece, to stop it before it fills the stack or the heap, which would end the process. */
 export function* tokensOf(text: string): Generator<CST.Token> {
   const parser = new Parser();
-  let bytesLeft = getHeapStatistics().heap_size_limit * SHARE_OF_HEAP;
+  const heap = getHeapStatistics().heap_size_limit;
+  let bytesLeft = Math.max(heap - YOUNG_GENERATION_BYTES, heap / 4) * SHARE_OF_HEAP;
   for (const lexeme of new Lexer().lex(text)) {
     for (const token of parser.next(lexeme)) {
       yield token;
@@ -31,5 +34,8 @@ function heapBytesFor(lexeme: string): number {
   if (lexeme === '[' || lexeme === '{' || lexeme === '-') return 800;
   // These are built a character at a time, as a chain of strings.
   if (lexeme.startsWith('"')) return 500 + 32 * lexeme.length;
-  return lexeme.trim() === '' ? 80 : 300;
+  let bytes = lexeme.trim() === '' ? 80 : 300;
+  // Other text is built a line at a time.
+  for (let end = lexeme.indexOf('\n', 1); end !== -1; end = lexeme.indexOf('\n', end + 1)) bytes += 200;
+  return bytes;
 }

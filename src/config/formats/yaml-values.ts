@@ -1,12 +1,23 @@
 import { type Alias, isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
 import type { ErrorDetails } from '../config-error.js';
 import { Fault, placeOf } from '../fault.js';
-import { duplicateKey, impossibleDate, MAX_DEPTH, numberTooLarge, setKey, tooDeep } from './rules.js';
+import {
+  duplicateKey,
+  exactNumber,
+  impossibleDate,
+  INVISIBLE,
+  invisibleCharacter,
+  MAX_DEPTH,
+  setKey,
+  tooDeep,
+} from './rules.js';
 
 /** How many keys and values aliases may repeat in all. A schema visits every repeat, even of a shared object. */
 const MAX_REPEATS = 500_000;
 /** Long text counts as several values, so that repeats stay within about 16 MB. */
 const CHARACTERS_PER_VALUE = 32;
+/** Where the writer meant a space, and YAML sees part of a key or a value. */
+const FALSE_SPACE = new RegExp(`(?:^|:)${INVISIBLE.source}|${INVISIBLE.source}$`);
 
 /**
  * Turns the nodes of one YAML document into plain data, in document order. The parser's own `toJS` searches the
@@ -38,27 +49,16 @@ export class YamlValues {
   }
 
   #scalar(node: Scalar.Parsed): unknown {
-    const { value, source } = node;
-    // Under `%YAML 1.1` the parser takes `.` and `e5` for numbers, and fails to read them.
-    if (Number.isNaN(value) && !/nan/i.test(source)) return source;
-    if (typeof value === 'bigint') {
-      if (/^[+-]?0+[1-7][0-7]+$/.test(source)) {
-        const reason = 'a number with a leading zero is octal in YAML 1.1 and decimal in YAML 1.2';
-        throw new Fault(
-          'SYNTAX',
-          reason,
-          'Drop the zero, write 0o for octal, or put it in quotes',
-          this.#placeOf(node),
-        );
-      }
-      if (!Number.isFinite(Number(value))) throw numberTooLarge(this.#placeOf(node));
-      return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+    const { value, source, type } = node;
+    const place = (): ErrorDetails => this.#placeOf(node);
+    if (type === 'PLAIN' && FALSE_SPACE.test(source)) throw invisibleCharacter(place());
+    if (value instanceof Date && Number.isNaN(value.getTime())) throw impossibleDate(place());
+    if (typeof value !== 'number') return value;
+    if (/^[+-]?0+[1-7][0-7]+$/.test(source)) {
+      const reason = 'a number with a leading zero is octal in YAML 1.1 and decimal in YAML 1.2';
+      throw new Fault('SYNTAX', reason, 'Drop the zero, write 0o for octal, or put it in quotes', place());
     }
-    if (typeof value === 'number' && !Number.isFinite(value) && /\d/.test(source)) {
-      throw numberTooLarge(this.#placeOf(node));
-    }
-    if (typeof value === 'object' && Number.isNaN(Number(value))) throw impossibleDate(this.#placeOf(node));
-    return value;
+    return exactNumber(value, source, place);
   }
 
   #map(node: YAMLMap.Parsed, depth: number): object {
@@ -67,10 +67,6 @@ export class YamlValues {
     for (const pair of node.items) {
       const key = String(this.read(pair.key, depth + 1));
       const unquoted = isScalar(pair.key) && pair.key.type === 'PLAIN';
-      if (unquoted && /^[\s\u200B]|\s$/.test(key)) {
-        const reason = 'a key starts or ends with an invisible character, such as a no-break space';
-        throw new Fault('SYNTAX', reason, 'Type the line again with plain spaces', this.#placeOf(pair.key));
-      }
       if (written.has(key)) throw duplicateKey(key, this.#placeOf(pair.key));
       written.add(key);
       if (unquoted && key === '<<') this.#merge(object, this.read(pair.value, depth), pair.key);

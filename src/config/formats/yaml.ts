@@ -1,22 +1,11 @@
-import {
-  Composer,
-  type ErrorCode,
-  isScalar,
-  type ParsedNode,
-  type ScalarTag,
-  type Tags,
-  type YAMLError,
-} from 'yaml';
+import { Composer, type ErrorCode, isScalar, type ParsedNode, type ScalarTag } from 'yaml';
 import { Fault, placeOf } from '../fault.js';
 import { DATE, readDate } from './date.js';
-import { empty } from './rules.js';
+import { type Advice, empty, malformed } from './rules.js';
 import { tokensOf } from './yaml-tokens.js';
 import { YamlValues } from './yaml-values.js';
 
-type Advice = readonly [reason: string, fix: string];
-
 // The parser's own messages quote the file, so they are never passed on.
-const QUOTE_IT = 'Put the text in quotes';
 const UNEXPECTED: Advice = ['this text is not expected', 'Check the indentation, or put the text in quotes'];
 const ADVICE: Partial<Record<ErrorCode, Advice>> = {
   BAD_DIRECTIVE: ['a % directive is not known', 'Remove it'],
@@ -25,7 +14,7 @@ const ADVICE: Partial<Record<ErrorCode, Advice>> = {
     'the indentation is wrong, or a bracket is not closed',
     'Line the entries up and close every bracket',
   ],
-  BAD_SCALAR_START: ['a value starts with a reserved character', QUOTE_IT],
+  BAD_SCALAR_START: ['a value starts with a reserved character', 'Put the text in quotes'],
   BLOCK_AS_IMPLICIT_KEY: [
     'a value holds ": ", or the next line is indented too far',
     'Put the text in quotes, or line the keys up',
@@ -43,7 +32,7 @@ const ADVICE: Partial<Record<ErrorCode, Advice>> = {
   ],
 };
 
-/** Replaces the parser's own, which rolls impossible dates over. */
+/** The parser's own date tag rolls impossible dates over. */
 const DATE_TAG: ScalarTag = {
   tag: 'tag:yaml.org,2002:timestamp',
   default: true,
@@ -53,9 +42,10 @@ const DATE_TAG: ScalarTag = {
 
 export function parseYaml(text: string): unknown {
   const composer = new Composer({
-    customTags: dataTags,
+    // Whatever a %YAML directive says, so that `no` and `12:30` mean the same in every file.
+    schema: 'core',
+    customTags: [DATE_TAG],
     resolveKnownTags: false,
-    intAsBigInt: true,
     // Keys keep their spelling: `1.10` does not become `1.1`.
     stringKeys: true,
     // The parser's check compares every pair of keys; `YamlValues` makes it in linear time.
@@ -67,7 +57,7 @@ export function parseYaml(text: string): unknown {
   for (const { contents, errors, warnings, range } of composer.compose(tokensOf(text), true, text.length)) {
     // Warnings count: after one about an unknown tag, `!env PASSWORD` would be the text "PASSWORD".
     const error = errors[0] ?? warnings[0];
-    if (error) throw yamlFault(error, text);
+    if (error) throw malformed('YAML', ADVICE[error.code] ?? UNEXPECTED, text, error.pos[0]);
     if (contents === null || (isScalar(contents) && contents.source === '' && contents.value === null))
       continue;
     if (root) {
@@ -85,16 +75,4 @@ function keepFirstErrorOnly(composer: Composer): void {
   const report: (...fault: unknown[]) => void = composer['onError'];
   let count = 0;
   composer['onError'] = (...fault: unknown[]) => count++ === 0 && report(...fault);
-}
-
-/** A `%YAML 1.1` file brings tags for sets, pairs and bytes, which the other formats cannot express. */
-function dataTags(tags: Tags): Tags {
-  const isData = (tag: Tags[number]): boolean =>
-    typeof tag !== 'string' && /:(?:map|seq|str|null|bool|int|float)$/.test(tag.tag);
-  return [DATE_TAG, ...tags.filter(isData)];
-}
-
-function yamlFault({ code, pos }: YAMLError, text: string): Fault {
-  const [reason, fix] = ADVICE[code] ?? UNEXPECTED;
-  return new Fault('SYNTAX', `invalid YAML: ${reason}`, fix, placeOf(text, pos[0]));
 }

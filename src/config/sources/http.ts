@@ -35,14 +35,15 @@ export function download(url: URL, settings: Settings): Promise<Content> {
 
 async function follow(source: URL, settings: Settings, signal: AbortSignal): Promise<Content> {
   let url = source;
-  let headers = { ...basicAuthorization(source), ...settings.headers };
+  const headers = { ...basicAuthorization(source), ...settings.headers };
+  let leftOrigin = false;
   for (let redirects = 0; ; redirects++) {
-    const response = await get(url, headers, signal);
+    const response = await get(url, leftOrigin ? {} : headers, signal);
     try {
       const status = response.statusCode ?? 0;
       if (!REDIRECT_STATUSES.includes(status)) {
         // A 206 holds only a part of the file.
-        if (status < 200 || status > 299 || status === 206) throw statusFault(status, response);
+        if (status < 200 || status > 299 || status === 206) throw statusFault(status, response, leftOrigin);
         const bytes = await readAtMost(bodyOf(response), settings.maxBytes);
         return {
           bytes,
@@ -52,7 +53,7 @@ async function follow(source: URL, settings: Settings, signal: AbortSignal): Pro
       }
       url = redirectTarget(response, url, redirects);
       // For good: another origin must not be able to aim the caller's credentials by redirecting back.
-      if (url.origin !== source.origin) headers = {};
+      leftOrigin ||= url.origin !== source.origin;
     } finally {
       response.destroy();
     }
@@ -63,9 +64,12 @@ function get(url: URL, headers: Settings['headers'], signal: AbortSignal): Promi
   return new Promise((resolve, reject) => {
     const send = url.protocol === 'https:' ? httpsGet : httpGet;
     const address = url.origin + url.pathname + url.search;
-    const request = send(address, { headers: { ...DEFAULT_HEADERS, ...headers } }, resolve);
+    const request = send(address, { headers: { ...DEFAULT_HEADERS, ...headers }, signal }, (response) => {
+      // Where a body has no declared length, Node would take a reset connection for its end.
+      request.on('error', (error) => response.complete || response.destroy(error));
+      resolve(response);
+    });
     request.on('error', reject);
-    signal.addEventListener('abort', () => request.destroy(), { once: true });
   });
 }
 
@@ -107,14 +111,17 @@ function bodyOf(response: IncomingMessage): Readable {
   return pipeline(response, decompressor(), () => {});
 }
 
-function statusFault(status: number, response: IncomingMessage): Fault {
+function statusFault(status: number, response: IncomingMessage, leftOrigin: boolean): Fault {
   // The server's own status text may echo the request.
   const reason = `the server answered ${status} ${STATUS_CODES[status] ?? ''}`.trim();
   if (status === 408 || status === 429 || status >= 500) {
     const retryAfterMs = millisecondsOf(response.headers['retry-after'] ?? '');
     return new Fault('HTTP', reason, 'Try again later, or raise retries', { status, retryAfterMs });
   }
-  const fix = status === 401 || status === 403 ? 'Check the credentials' : 'Check the address';
+  if (status !== 401 && status !== 403) return new Fault('HTTP', reason, 'Check the address', { status });
+  const fix = leftOrigin
+    ? 'Use the address that it redirects to, as credentials never follow a redirect to another origin'
+    : 'Check the credentials';
   return new Fault('HTTP', reason, fix, { status });
 }
 

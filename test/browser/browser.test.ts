@@ -1,9 +1,11 @@
 // Needs Chromium, on the PATH or named by CHROMIUM: `npm run test:browser`.
-import { build } from 'esbuild';
-import { type Browser, chromium } from 'playwright-core';
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+import { type Browser, chromium, type Page } from 'playwright-core';
 import { run, SLOW } from '../package/commands.js';
 import { createProject } from '../package/project.js';
+import { packed } from '../package/tarball.js';
 
 const app = readFileSync(new URL('fixtures/app.ts', import.meta.url), 'utf8');
 let browser: Browser;
@@ -15,9 +17,20 @@ beforeAll(async () => {
 
 afterAll(() => browser?.close(), SLOW);
 
+// inversify has a JIT that is off by default, so the whole bundle can only be checked as it runs.
+test(
+  "the library's own code has no eval",
+  async () => {
+    const entryPoints = [join((await packed()).unpacked, 'dist/index.js')];
+    const { outputFiles } = await build({ entryPoints, bundle: true, packages: 'external', write: false });
+    expect(outputFiles[0].text).not.toMatch(/\beval\b|\bFunction\(/);
+  },
+  SLOW,
+);
+
 describe.each(['legacy', 'standard'])('with %s decorators', (mode) => {
   let bundle: string;
-  let page;
+  let page: Page;
   let faults: string[];
 
   beforeAll(async () => {
@@ -51,7 +64,12 @@ describe.each(['legacy', 'standard'])('with %s decorators', (mode) => {
     await page.evaluate('app.ready');
   }, SLOW);
 
+  // From a timer, because code that the test driver calls directly is exempt from the policy.
+  const call = (name: string) =>
+    page.evaluate(`new Promise((resolve) => setTimeout(resolve)).then(app.${name})`);
+
   afterEach(async () => {
+    await page.evaluate('new Promise((resolve) => setTimeout(resolve))');
     await page.close();
     expect(faults).toEqual([]);
   }, SLOW);
@@ -61,15 +79,19 @@ describe.each(['legacy', 'standard'])('with %s decorators', (mode) => {
   });
 
   test("an element created in a child's run sees the override, and the next one does not", async () => {
-    expect(await page.evaluate('app.createInRun()')).toEqual(['owner owner', 'reader reader']);
+    expect(await call('createInRun')).toEqual(['owner owner', 'reader reader']);
   });
 
   test('an element that a child adopts sees the override from then on', async () => {
-    expect(await page.evaluate('app.adopt()')).toEqual(['reader owner', 'reader reader']);
+    expect(await call('adopt')).toEqual(['reader owner', 'reader reader']);
+  });
+
+  test('a child resolves a class with its override, and the parent without', async () => {
+    expect(await call('resolve')).toEqual(['owner', 'reader']);
   });
 
   test('a run that would have to follow await is refused', async () => {
     const refusal = expect.stringMatching(/^NO_CONTAINER run\(\) was given an async function.*adopt/);
-    expect(await page.evaluate('app.runAsync()')).toEqual([refusal, refusal]);
+    expect(await call('runAsync')).toEqual([refusal, refusal]);
   });
 });

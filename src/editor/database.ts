@@ -53,7 +53,9 @@ export class Database {
       // Node says why a file cannot be created; libsql only says "14".
       if (!existsSync(this.#path)) closeSync(openSync(this.#path, 'a'));
       this.#transaction('IMMEDIATE', (connection) => {
-        if (!this.#hasSchema(connection)) connection.exec(SCHEMA);
+        // The schema is committed first. SQLite writes a long text before the header, and a crash between
+        // the two would leave a file that is not known as ours.
+        if (!this.#hasSchema(connection)) connection.exec(`${SCHEMA} COMMIT; BEGIN IMMEDIATE`);
         connection.prepare('REPLACE INTO shared_file (id, text) VALUES (1, ?)').run(text);
       });
     } catch (error) {

@@ -25,12 +25,12 @@ function parse(text: string): InstantResult {
     const fault = isAmbiguous(text)
       ? 'is ambiguous, as the day or the month may come first'
       : 'is not an ISO date';
-    return { fault: `${JSON.stringify(text)} ${fault}; ${ADVICE}` };
+    return { fault: `${fault}; ${ADVICE}` };
   }
 
   const two = (name: string): string => (parts[name] ?? '').padStart(2, '0');
   const clock = `${parts.year}-${two('month')}-${two('day')}T${two('hour')}:${two('minute')}:${two('second')}`;
-  if (!exists(clock)) return { fault: `${JSON.stringify(text)} is impossible: there is no such day or time` };
+  if (!exists(clock)) return { fault: 'is impossible: there is no such day or time' };
 
   const milliseconds = (parts.fraction ?? '').padEnd(3, '0').slice(0, 3);
   const zone = `${parts.sign ?? '+'}${two('zoneHour')}:${two('zoneMinute')}`;

@@ -157,7 +157,7 @@ describe('the configuration', () => {
     ['file.json', '{ "rights": "admin" }', /rights.*must be owner, writer or reader/],
     ['file.json', '{ "rights": "admin", "lastModifcationDate": 1 }', /must be owner.*"lastModifcationDate"/],
     ['file.json', '{ "rights": "owner"', /file\.json/],
-    ['file.yaml', 'lastModificationDate: 03/04/2020', /ambiguous/],
+    ['file.yaml', 'lastModificationDate: 03/04/2020', /lastModificationDate: is ambiguous/],
     ['file.yaml', 'lastModificationDate: 2020-02-30', /impossible/],
     ['file.yaml', 'lastModificationDate: !!timestamp 2020-02-30', /impossible|not exist/],
     ['file.toml', 'lastModificationDate = 2020-02-30', /impossible|not exist/],

@@ -27,21 +27,35 @@ async function startEditor(letter: string, length: number, times: number) {
 const summary = (saved = '') =>
   /[^b]/.test(saved) && /[^a]/.test(saved) ? 'mixed' : `${saved.length} × ${saved[0]}`;
 
-test('killed in the middle of a save, the database reopens with the old text or the new, whole', async () => {
-  database.write('a'.repeat(100_000));
-  database.close();
-  const oldSize = statSync(folder.path('file.db')).size;
+async function killDuringSave() {
+  const isUnderWay = () =>
+    (statSync(folder.path('file.db'), { throwIfNoEntry: false })?.size ?? 0) > 1_000_000;
   const editor = await startEditor('b', 30_000_000, 1);
   const exited = once(editor, 'exit');
 
   // A text this long overflows SQLite's cache, so the file is half overwritten well before the commit.
   editor.send('go');
-  while (statSync(folder.path('file.db')).size === oldSize && editor.exitCode === null) await setImmediate();
+  while (!isUnderWay() && editor.exitCode === null) await setImmediate();
   editor.kill('SIGKILL');
   await exited;
+  expect(isUnderWay()).toBe(true);
+}
 
-  expect(statSync(folder.path('file.db')).size).toBeGreaterThan(oldSize);
+test('killed in the middle of a save, the database reopens with the old text or the new, whole', async () => {
+  database.write('a'.repeat(100_000));
+  database.close();
+
+  await killDuringSave();
+
   expect(['100000 × a', '30000000 × b']).toContain(summary(database.read()));
+});
+
+test('killed in the middle of its first save, the database reopens and takes a text', async () => {
+  await killDuringSave();
+
+  expect([undefined, 30_000_000]).toContain(database.read()?.length);
+  database.write('Hello');
+  expect(database.read()).toBe('Hello');
 });
 
 test('of two editors that create and save at once, both succeed or one is told of the lock', async () => {

@@ -22,6 +22,25 @@ test('a project keeps its own preset by adding jest-base', async () => {
   expect(await runJest(await createProject(files, JEST))).toEqual(expected);
 });
 
+test('a project adds its own transformer and packages to jest-base', async () => {
+  const presets = [
+    ['@babel/preset-env', { targets: { node: 'current' }, include: ['transform-class-properties'] }],
+    { plugins: [['@babel/plugin-proposal-decorators', { version: 'legacy' }]] },
+    ['@babel/preset-typescript', { allowDeclareFields: true }],
+  ];
+  const files = {
+    ...commonJs,
+    ...setUpFor('Jest with settings of your own'),
+    ...disposal,
+    'babel.config.json': { presets },
+    'node_modules/your-package/index.js': 'export default 1;',
+    'yours.test.ts': "import one from 'your-package'; test('yours loads', () => expect(one).toBe(1));",
+  };
+  const passed = await runJest(await createProject(files, ['jest', 'typescript', '@babel']));
+  expect(passed).toEqual(expected);
+  expect(passed).toContain('yours loads');
+});
+
 test('Jest with ES modules disposes through jest-base', async () => {
   const { 'tsconfig.json': tsconfig } = setUpFor('Jest with another preset');
   const files = { ...esModules, 'tsconfig.json': tsconfig, ...setUpFor('Jest with ES modules'), ...disposal };

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, existsSync, openSync, statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, resolve, sep } from 'node:path';
 import Sqlite from 'libsql';
 import { APPLICATION_ID, assertOurs } from './database-file.js';
 
@@ -36,6 +36,8 @@ export class Database {
   /** The saved text, or `undefined` if nothing was ever saved. */
   read(): string | undefined {
     try {
+      // A missing folder is a mistyped path, not a file that is yet to be saved.
+      statSync(`${dirname(this.#path)}${sep}`);
       if (!statSync(this.#path, { throwIfNoEntry: false })) return undefined;
       return this.#transaction('DEFERRED', (connection) =>
         this.#hasSchema(connection) ? selectText(connection) : undefined,

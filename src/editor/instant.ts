@@ -1,6 +1,6 @@
 export type InstantResult = { instant: Date } | { fault: string };
 
-const ADVICE = 'write it as 2020-12-31 or 2020-12-31T23:59:00Z';
+const ADVICE = 'write it as YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ';
 
 const DAY = /(?<year>\d{4})-(?<month>\d\d?)-(?<day>\d\d?)/;
 const TIME = /(?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,](?<fraction>\d+))?)?/;

@@ -186,7 +186,10 @@ describe('a database that cannot be used is named and left as it was', () => {
   });
 
   test('one in a folder that does not exist', () => {
-    expect(() => new Database(folder.path('typo/file.db')).write('New')).toThrow('its folder does not exist');
+    const mistyped = new Database(folder.path('typo/file.db'));
+
+    expect(() => mistyped.read()).toThrow('its folder does not exist');
+    expect(() => mistyped.write('New')).toThrow('its folder does not exist');
     expect(folder.snapshot()).toEqual({});
   });
 });

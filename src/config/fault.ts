@@ -1,6 +1,6 @@
 import { ConfigError, type ConfigErrorCode, type ErrorDetails } from './config-error.js';
 
-export interface FaultDetails extends ErrorDetails {
+interface FaultDetails extends ErrorDetails {
   /** Set when another attempt may succeed: the least time to wait for it. */
   readonly retryAfterMs?: number | undefined;
 }

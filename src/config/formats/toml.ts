@@ -7,7 +7,7 @@ export function parseToml(text: string): unknown {
   screenToml(text);
   let table: object;
   try {
-    table = parse(text, { integersAsBigInt: 'asNeeded', maxDepth: MAX_DEPTH });
+    table = parse(text, { integersAsBigInt: 'asNeeded' });
   } catch (error) {
     throw error instanceof TomlError ? tomlFault(error, text) : error;
   }
@@ -19,7 +19,6 @@ function tomlFault({ message, line, column }: TomlError, text: string): Fault {
   const place = { line, column };
   // The first line is a fixed phrase; the others quote the file.
   const reason = /: (.*)/.exec(message)?.[1] ?? 'this text is not expected';
-  if (reason.includes('nested')) return tooDeep(place);
   if (reason.includes('date')) return impossibleDate(place);
   if (reason.includes('redefine')) {
     return new Fault('SYNTAX', 'this key or table is given twice', 'Remove one of them', place);

@@ -17,7 +17,6 @@ const DEFAULT_HEADERS: Settings['headers'] = {
 };
 const DECOMPRESSORS: ReadonlyMap<string, () => Transform> = new Map([
   ['gzip', createUnzip],
-  ['x-gzip', createUnzip],
   ['deflate', createUnzip],
   ['br', createBrotliDecompress],
 ]);

@@ -31,3 +31,7 @@ export function createTestContainer(parent?: Container): SingletonContainer {
 export async function disposeTestContainer(): Promise<void> {
   await (ambient.test?.container as SingletonContainer | undefined)?.dispose();
 }
+
+// For the Jest preset. jest.resetModules() loads the library again, each copy with a test container of its own.
+const shared = globalThis as Record<symbol, Set<() => Promise<void>>>;
+(shared[Symbol.for('safer-singletons/disposers')] ??= new Set()).add(disposeTestContainer);

@@ -1,35 +1,18 @@
-import vm from 'node:vm';
-import { afterEach, beforeAll, beforeEach, jest } from '@jest/globals';
-
-interface Testing {
-  disposeTestContainer(): Promise<void>;
-}
+import { afterEach, beforeAll } from '@jest/globals';
 
 interface CircusState {
   readonly rootDescribeBlock?: { readonly hooks?: { readonly fn: unknown }[] };
 }
 
-// jest.resetModules() and jest.isolateModules() load the library again, each copy with a test container of its own.
-// A mock factory is told of every load, and costs nothing in a test file that never imports the library.
-const copies = new Set<Testing>();
-jest.doMock('../index.js', () => {
-  const copy = jest.requireActual<Testing>('../index.js');
-  copies.add(copy);
-  return copy;
-});
-
-// Under --experimental-vm-modules the library stays an ES module, which mock factories do not see.
-async function noteEsModule(): Promise<void> {
-  if ('SyntheticModule' in vm) copies.add(await import('../index.js'));
-}
+/** Each loaded copy of the testing entry puts its `disposeTestContainer` here. */
+const DISPOSERS = Symbol.for('safer-singletons/disposers');
 
 async function disposeAll(): Promise<void> {
-  await noteEsModule();
-  const results = await Promise.allSettled([...copies].map((copy) => copy.disposeTestContainer()));
+  const disposers: Iterable<() => Promise<void>> = Reflect.get(globalThis, DISPOSERS) ?? [];
+  const results = await Promise.allSettled([...disposers].map((dispose) => dispose()));
   for (const result of results) if (result.status === 'rejected') throw result.reason;
 }
 
-beforeEach(noteEsModule);
 afterEach(disposeAll);
 
 // Jest runs top-level afterEach hooks in the order of their definition, and has no public way to add one last. Left

@@ -7,3 +7,6 @@ export { singletonKey } from './keys/key.js';
 export type { DeepReadonly } from './types/deep-readonly.js';
 export type { SingletonKey } from './types/key.js';
 export type { ValueAt } from './types/path.js';
+// The types of what the functions above return, so that a project that emits declarations can export those values.
+export type { SingletonBinder } from './types/container.js';
+export type { Explanation, FieldDecorator, SingletonDecorator } from './types/fields.js';

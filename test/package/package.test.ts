@@ -71,7 +71,7 @@ describe.each(['typescript-5.4', 'typescript'])('under %s', (compiler) => {
     { module: 'esnext', moduleResolution: 'bundler', experimentalDecorators: false },
   ])('the published types check, with $moduleResolution resolution', async (options) => {
     // With no skipLibCheck, Node types or `lib`, the declarations must stand on their own.
-    const compilerOptions = { ...options, target: 'es2022', strict: true, noEmit: true, types: [] };
+    const compilerOptions = { ...options, target: 'es2022', strict: true, declaration: true, types: [] };
     const project = await createProject({
       'package.json': { type: 'module' },
       'tsconfig.json': { compilerOptions: { ...compilerOptions, skipDefaultLibCheck: true } },

@@ -18,6 +18,12 @@ export function all(values: unknown[]): unknown[] | Promise<unknown[]> {
   return values.some(isThenable) ? Promise.all(values) : values;
 }
 
+/** Makes an instance of a class that needs only its constructor's arguments. */
+export function constructBare(type: Newable, args: unknown[] | Promise<unknown[]>, build: Build): unknown {
+  if (Array.isArray(args)) return claim(new type(...args), build);
+  return after(args, build, (arrived: unknown[]) => constructBare(type, arrived, build));
+}
+
 /** Makes an instance of a class in inversify's order: constructor, injected properties, `@postConstruct`. */
 export function construct(
   type: Newable,

@@ -3,7 +3,7 @@ import { fault } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
 import { isCatchAll, isThenable } from '../readonly/kinds.js';
 import { newBuild, within, withinAsync, type Build } from './ambient.js';
-import { after, all, construct, owningFactory } from './construct.js';
+import { after, all, construct, constructBare, owningFactory } from './construct.js';
 import { refuseAsync } from './inversify/bindings.js';
 import type { Dependency, Recipe, ValueBinding } from './inversify/recipe.js';
 import { isCovered, layersOf, protectPlain, readLayers, readOver, valueOf } from './layers.js';
@@ -48,7 +48,16 @@ export function follow(dependency: Dependency, build: Build): unknown {
 }
 
 function resolve({ key, many, recipes }: Dependency, build: Build): unknown {
-  if (!many) return recipes[0] && resolveKey(key, recipes[0], build);
+  if (many) return resolveAll(key, recipes, build);
+  const recipe = recipes[0];
+  if (!recipe) return undefined;
+  // The commonest case goes the short way: a root has no overrides, and a bare class needs no other step.
+  return recipe.bareClass && !build.scope.parent
+    ? constructBare(recipe.bareClass, argumentsOf(recipe, build), build)
+    : resolveKey(key, recipe, build);
+}
+
+function resolveAll(key: Id, recipes: readonly Recipe[], build: Build): unknown {
   const lists = recipes.map((recipe) => {
     const value = resolveKey(key, recipe, build);
     const isAlias = recipe.binding.type === 'ServiceRedirection';
@@ -146,8 +155,14 @@ function create(binding: ValueBinding, recipe: Recipe, build: Build): unknown {
   }
 }
 
-function argumentsOf({ args }: Recipe, build: Build): unknown {
-  return all(args.map((arg) => arg && resolve(arg, build)));
+function argumentsOf({ args }: Recipe, build: Build): unknown[] | Promise<unknown[]> {
+  // A loop, because `map` would make a closure for each service.
+  const values = new Array<unknown>(args.length);
+  for (let index = 0; index < args.length; index++) {
+    const arg = args[index];
+    values[index] = arg && resolve(arg, build);
+  }
+  return all(values);
 }
 
 function owned(value: unknown, build: Build): unknown {

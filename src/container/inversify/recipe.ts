@@ -6,6 +6,7 @@ import type {
   PlanServiceRedirectionBindingNode,
   ResolvedValueBindingNode,
 } from '@inversifyjs/core';
+import type { Newable } from 'inversify';
 import type { Id } from '../../keys/key.js';
 
 export type { Binding };
@@ -31,6 +32,8 @@ export interface Recipe {
   readonly args: readonly (Dependency | undefined)[];
   readonly properties: readonly [string | symbol, Dependency][];
   readonly postConstruct: readonly (string | symbol)[];
+  /** The class, if all there is to do is to construct a new one with `args`. */
+  readonly bareClass: Newable | undefined;
 }
 
 type AnyBindingNode = Partial<InstanceBindingNode> &
@@ -50,13 +53,22 @@ export function planReader(isActivated: (key: Id) => boolean): (node: PlanServic
   function readRecipe(node: PlanBindingNode): Recipe {
     const { constructorParams, params, redirection, propertyParams, classMetadata } = node as AnyBindingNode;
     const args = constructorParams ?? params ?? (redirection ? [redirection] : []);
+    const { binding } = node;
+    const activated = isActivated(binding.serviceIdentifier);
+    const properties = [...(propertyParams ?? [])];
+    const postConstruct = [...(classMetadata?.lifecycle.postConstructMethodNames ?? [])];
+    const isBare =
+      binding.type === 'Instance' &&
+      binding.scope === 'Transient' &&
+      !(activated || binding.onActivation || properties.length || postConstruct.length);
     return {
-      binding: node.binding,
-      placeholder: isPlaceholder(node.binding),
-      activated: isActivated(node.binding.serviceIdentifier),
+      binding,
+      placeholder: isPlaceholder(binding),
+      activated,
       args: args.map((arg) => ('serviceIdentifier' in arg ? read(arg) : undefined)),
-      properties: [...(propertyParams ?? [])].map(([name, property]) => [name, read(property)]),
-      postConstruct: [...(classMetadata?.lifecycle.postConstructMethodNames ?? [])],
+      properties: properties.map(([name, property]) => [name, read(property)]),
+      postConstruct,
+      bareClass: isBare ? binding.implementationType : undefined,
     };
   }
 

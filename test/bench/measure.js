@@ -17,10 +17,10 @@ function check(sum, expected) {
   if (sum !== expected) throw new Error(`${name} gave a wrong value`);
 }
 
-function batch() {
+function batch(count = size) {
   let sum = 0;
-  for (let i = 0; i < size; i++) sum += op(i);
-  check(sum, 7 * size);
+  for (let i = 0; i < count; i++) sum += op(i);
+  check(sum, 7 * count);
 }
 
 async function batchAndPause() {
@@ -29,20 +29,21 @@ async function batchAndPause() {
   await setImmediate();
 }
 
-/** The least that the heap grew over a batch. A batch that met a collection says nothing. */
-function allocation() {
-  const growths = Array.from({ length: 30 }, () => {
+/** How much the heap grows over a batch. The median of small batches meets no collection. */
+function growth(count) {
+  const growths = Array.from({ length: 31 }, () => {
     const before = getHeapStatistics().used_heap_size;
-    batch();
+    batch(count);
     return getHeapStatistics().used_heap_size - before;
   });
-  return Math.min(...growths.filter((growth) => growth >= 0)) / size;
+  return growths.toSorted((a, b) => a - b)[15];
 }
 
 const result = await around(async () => {
-  const work = pause || units ? batchAndPause : batch;
+  const timedAlone = !pause && !units;
+  const work = timedAlone ? () => batch() : batchAndPause;
   await measure(work, { min_cpu_time: 200e6 });
   const { p50 } = await measure(work, { min_cpu_time: 400e6 });
-  return { ns: p50 / size, bytes: work === batch ? allocation() : undefined };
+  return { ns: p50 / size, bytes: timedAlone ? Math.max(0, growth(1000) - growth(0)) / 1000 : undefined };
 });
 console.log(JSON.stringify(result));

@@ -42,7 +42,7 @@ function compileCases(folder) {
   return project;
 }
 
-/** Runs the cases in turns, so that a slow spell of the machine falls on all of them, and gives each one's median. */
+/** Runs the cases in turns, and gives each one's fastest round: a busy machine only ever adds time. */
 function measureAll(project, ids) {
   const rounds = Array.from({ length: ROUNDS }, () =>
     ids.map((id) => {
@@ -51,8 +51,8 @@ function measureAll(project, ids) {
       return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
     }),
   );
-  const median = (results) => results.toSorted((a, b) => a.ns - b.ns)[results.length >> 1];
-  return new Map(ids.map((id, index) => [id, median(rounds.map((round) => round[index]))]));
+  const fastest = (results) => results.toSorted((a, b) => a.ns - b.ns)[0];
+  return new Map(ids.map((id, index) => [id, fastest(rounds.map((round) => round[index]))]));
 }
 
 const figure = (number) => Number(number.toPrecision(number < 10 ? 2 : 3)).toLocaleString('en');

@@ -6,8 +6,11 @@ import {
   readSingleton,
   SingletonContainer,
   SingletonError,
+  singletonKey,
 } from 'safer-singletons';
+import { loadConfig } from 'safer-singletons/config';
 import { createTestContainer, overrideField, stub } from 'safer-singletons/testing';
+import { z } from 'zod';
 import { application, Config, Context, read, rejection, started, wired } from './support.js';
 
 // The decorator's own messages are in toolchains/, and verify's in diagnostics/.
@@ -66,6 +69,15 @@ const cases: Record<string, () => unknown> = {
   'a value in the place of a factory': () => loading({}),
   'a value in the place of a service factory': () =>
     container((it) => it.bindSingleton(Context).toService({})),
+  'a class in the place of a factory': () => container((it) => it.bindSingleton(Context).toService(Editor)),
+  'a factory whose configuration is missing': () => loading(() => loadConfig('', z.object({}))).start(),
+  'a read of a key that has a namesake': () => read(wired(), singletonKey('Config')),
+  'adopt of a shared service': () => {
+    const parent = container((it) => it.bind(Editor).toSelf().inSingletonScope());
+    parent.createChild().adopt(parent.get(Editor));
+  },
+  'adopt of a facade': async () => wired().adopt((await started()).get(Context)),
+  'overrideField of a facade': async () => overrideField((await started()).get(Context), 'save', 1),
   'a failing factory': () => loading(() => Promise.reject(new Error('secret'))).start(),
   'a service that is no object': () =>
     container((it) => it.bindSingleton(Context).toService(() => 1)).start(),

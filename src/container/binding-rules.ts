@@ -1,6 +1,7 @@
 import type { BindingIdentifier } from 'inversify';
 import { fault } from '../errors.js';
 import { nameOf, toId, type Id } from '../keys/key.js';
+import { isClass } from '../readonly/kinds.js';
 import { isReadByAField } from './declared-fields.js';
 import type { Binding } from './inversify/recipe.js';
 import { addPlaceholder, dropOverrides } from './overrides.js';
@@ -40,14 +41,11 @@ export function addSingleton(
   options: Partial<Pick<Singleton, 'inject' | 'expose' | 'dispose'>> = {},
 ): void {
   checkBindSingleton(scope, key);
-  if (typeof create !== 'function') {
-    const method = kind === 'data' ? 'toData' : 'toService';
-    throw fault(
-      'LOAD_FAILED',
-      `${nameOf(key)} was bound`,
-      'its factory is not a function',
-      `Write ${method}(() => value)`,
-    );
+  if (typeof create !== 'function' || isClass(create)) {
+    const [why, made] =
+      typeof create === 'function' ? ['a class', `new ${create.name}()`] : ['not a function', 'value'];
+    const fix = `Write ${kind === 'data' ? 'toData' : 'toService'}(() => ${made})`;
+    throw fault('LOAD_FAILED', `${nameOf(key)} was bound`, `its factory is ${why}`, fix);
   }
   const inject = (options.inject ?? []).map((each) => toId(each, `${nameOf(key)} injects a singleton`));
   dropOverrides(scope, key);

@@ -14,6 +14,7 @@ export async function dispose(scope: Scope): Promise<void> {
   scope.enter('closing');
   const errors = scope.opened.length || builtServices(scope).length ? await closeAll(scope, 'dispose') : [];
   scope.enter('disposed');
+  for (const undo of scope.undoOnDispose) undo();
   if (ambient.application === scope) ambient.application = undefined;
   if (ambient.test === scope) ambient.test = undefined;
 

@@ -1,6 +1,6 @@
 import { fault } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
-import { startsWith, type Steps } from '../keys/path.js';
+import { showPart, startsWith, type Steps } from '../keys/path.js';
 import { copyAsData, copyIfData } from '../readonly/data.js';
 import { detached, isBytes } from '../readonly/kinds.js';
 import { bindMethod, isFixedMember, memberOf } from '../readonly/members.js';
@@ -63,7 +63,7 @@ export function readLayers(layers: Layers, steps: Steps, what: string): Reading 
 
   const singleton = baseSingleton(layers);
   if (!singleton) return undefined;
-  const read = (): Reading => readOver(loadedValue(singleton, what), layers.patches, steps, what);
+  const read = (): Reading => readOver(loadedValue(singleton, steps, what), layers.patches, steps, what);
   // Before and after its container's life, whether a singleton may be read depends on who asks, and when.
   return singleton.scope.state === 'started' ? read() : { live: () => valueOf(read()) };
 }
@@ -98,20 +98,21 @@ export function valueOf({ value, live }: Reading): unknown {
   return live ? live() : value;
 }
 
-function loadedValue(singleton: Singleton, what: string): unknown {
+function loadedValue(singleton: Singleton, steps: Steps, what: string): unknown {
   const { loaded, scope } = singleton;
   if (scope.state === 'new' || scope.state === 'starting') {
     // A factory may read only what it injects. Anything else would be loaded or not by chance.
     const loading = currentBuild()?.loading;
     if (loaded && loading && reaches(loading, singleton)) return loaded.value;
     const name = nameOf(singleton.key);
+    const needed = steps.length ? showPart({ key: singleton.key, steps }) : `all of ${name}`;
     throw fault(
       'NOT_STARTED',
       what,
       `the container that binds ${name} has not started`,
       loading?.scope === scope
         ? `Add ${name} to the inject list of ${nameOf(loading.key)}`
-        : `Await bootstrap(container) or container.start() first; in a test, override ${name} in a child`,
+        : `Await bootstrap(container) or container.start() first; in a test, override ${needed} in a child`,
     );
   }
   if (!loaded) throw disposedFault(what);

@@ -26,9 +26,7 @@ export async function load(singleton: Singleton): Promise<NonNullable<Singleton[
   try {
     made = await (mustFollow(singleton) ? withinAsync(build, call, true) : within(build, call));
   } catch (cause) {
-    throw fault('LOAD_FAILED', what, 'its factory failed', "Mend this error's cause, then start again", {
-      cause,
-    });
+    throw fault('LOAD_FAILED', what, 'its factory failed', fixFor(cause), { cause });
   }
 
   if (singleton.kind === 'data') return { value: loadedData(made, { key, steps: [] }, what) };
@@ -56,6 +54,12 @@ export async function load(singleton: Singleton): Promise<NonNullable<Singleton[
     await close();
     throw error;
   }
+}
+
+/** Only our own messages are repeated: any other might hold a secret. */
+function fixFor(cause: unknown): string {
+  const isOurs = isObject(cause) && (cause.name === 'ConfigError' || cause.name === 'SingletonError');
+  return isOurs ? `${cause.message}`.replace(/\.$/, '') : "Mend this error's cause, then start again";
 }
 
 /** Whether reads after an `await` in a factory need our help to find its container. */

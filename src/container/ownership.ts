@@ -8,6 +8,8 @@ import type { Scope } from './scope.js';
 /** What sets one object apart from the others of its class. */
 export interface ObjectState {
   owner: Scope | undefined;
+  /** It is a singleton-scoped service, or part of one, so its owner hands it out again. */
+  shared: boolean;
   /** The values given to `overrideField`, oldest first. */
   overrides: { readonly field: Field; readonly value: unknown }[] | undefined;
 }
@@ -25,15 +27,41 @@ function ownStateOf(object: object): ObjectState {
   if (known) return known;
 
   // Sealed, so that reactive proxies do not wrap it.
-  const state: ObjectState = Object.seal({ owner: undefined, overrides: undefined });
+  const state: ObjectState = Object.seal({ owner: undefined, shared: false, overrides: undefined });
   if (!Reflect.defineProperty(object, STATE, { value: state }))
     (frozenStates ??= new WeakMap()).set(object, state);
   return state;
 }
 
-export function setOwner(object: object, scope: Scope): void {
+function setOwner(object: object, scope: Scope): void {
   ownStateOf(object).owner = scope;
   if (ambient.soleOwner !== scope.id) ambient.soleOwner = ambient.soleOwner ? -1 : scope.id;
+}
+
+export function adopt(object: object, scope: Scope): void {
+  const what = 'adopt() was given an object';
+  refuseSingleton(object, what);
+  const { owner, shared } = ownStateOf(object);
+  if (shared && !owner!.disposed && !owner!.isWithin(scope)) {
+    throw fault(
+      'READ_ONLY',
+      what,
+      'another container shares it, and would keep the values of this one',
+      'Resolve it with child.get(), or use it inside child.run()',
+    );
+  }
+  setOwner(object, scope);
+}
+
+/** The fields of a facade read from the service behind it, and those of data are every reader's. */
+export function refuseSingleton(object: object, what: string): void {
+  if (!isProtected(object)) return;
+  throw fault(
+    'READ_ONLY',
+    what,
+    'it is part of a singleton',
+    'Override what its fields read in a child, and use it inside child.run()',
+  );
 }
 
 /** Gives one field of one object a value of its own. The result undoes that. */
@@ -46,7 +74,7 @@ export function addFieldOverride(object: object, field: Field, value: unknown): 
 }
 
 /** Makes the building container the owner of a value that it is about to hand out, if the value has fields. */
-export function claim<T>(value: T, { scope, learned }: Build): T {
+export function claim<T>(value: T, { scope, learned, loading }: Build): T {
   if (typeof value !== 'object' || !value) return value;
   const fields = fieldsOf(value);
   if (!fields.length || isProtected(value)) return value;
@@ -55,7 +83,9 @@ export function claim<T>(value: T, { scope, learned }: Build): T {
     refuseHidden(value, field);
     learned?.fields.add(field);
   }
-  const { owner } = ownStateOf(value);
+  const state = ownStateOf(value);
+  const { owner } = state;
+  if (learned || loading) state.shared = true;
   // An object that two containers hand out must keep the values of neither child.
   const common = owner && !owner.disposed && scope.chain().find((each) => owner.isWithin(each));
   setOwner(value, common || scope);

@@ -98,12 +98,13 @@ export function plainRecipe(scope: Scope, key: Id, what: string): Recipe {
     if (recipe && !recipe.placeholder) return recipe;
   }
   const name = nameOf(key);
-  throw fault(
-    'NOT_BOUND',
-    what,
-    `the container does not bind ${name}`,
-    `Call container.bindSingleton(${name}); in a test, override ${name} in a child`,
-  );
+  const bound = scope
+    .chain()
+    .flatMap((each) => each.bindings.own().map((binding) => binding.serviceIdentifier));
+  const fix = bound.some((other) => other !== key && nameOf(other) === name)
+    ? 'It binds a different key of that name: make the key once, and import it on both sides'
+    : `Call container.bindSingleton(${name}).toData() or .toService(); in a test, override ${name} in a child`;
+  throw fault('NOT_BOUND', what, `the container does not bind ${name}`, fix);
 }
 
 /** Gives the value of one binding, as often as its scope says. */

@@ -77,6 +77,8 @@ export class Scope {
   readonly retired: Instance[] = [];
   /** The singletons that are loaded, dependencies first. */
   readonly opened: Singleton[] = [];
+  /** Undoes the overrides of shared objects' fields that were made while this was the test container. */
+  readonly undoOnDispose: (() => void)[] = [];
   state: 'new' | 'starting' | 'started' | 'closing' | 'disposed' = 'new';
   /** The `start()` that is under way. */
   attempt?: { readonly done: Promise<void>; readonly interrupt: (error: unknown) => void };

@@ -32,7 +32,7 @@ import {
 import { dispose } from './close.js';
 import { expectOwnChild } from './inversify/plain-children.js';
 import { override } from './overrides.js';
-import { setOwner } from './ownership.js';
+import { adopt } from './ownership.js';
 import { request } from './resolve.js';
 import { Scope, scopes } from './scope.js';
 import { start, startApplication } from './start.js';
@@ -111,7 +111,7 @@ export class SingletonContainer extends Container {
 
   /** Makes this container the owner of an object built elsewhere, so that its fields read from here. */
   adopt<T extends object>(object: T): T {
-    setOwner(object, this.#scope);
+    adopt(object, this.#scope);
     return object;
   }
 

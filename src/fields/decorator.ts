@@ -1,14 +1,42 @@
 import { showMember, type Field } from '../container/declared-fields.js';
-import { toId } from '../keys/key.js';
+import { nameOf, toId } from '../keys/key.js';
 import { toSteps } from '../keys/path.js';
+import { isObject } from '../readonly/kinds.js';
 import type { DecoratorFor, FromSingleton } from '../types/fields.js';
-import { decorated, notAField } from './invalid-field.js';
+import { decorated, invalid, notAField } from './invalid-field.js';
 import { decorateLegacy, type LegacyDescriptor } from './legacy.js';
 import { decorateStandard } from './standard.js';
 
 /** Makes a live, read-only field that reads a singleton, or one part of it. */
-export const fromSingleton = ((key: unknown, path?: unknown) =>
-  (
+export const fromSingleton = ((...args: unknown[]) => {
+  refuseUncalled(args, '@fromSingleton', 'Write @fromSingleton(key) or @fromSingleton(key, path)');
+  return decorator(args[0], args[1]);
+}) as FromSingleton;
+
+/** Makes a decorator for one singleton, so that a field names only its path. */
+export const decoratorFor = ((key: unknown) => {
+  const name = nameOf(toId(key, 'decoratorFor() was called', 'INVALID_FIELD'));
+  return (...args: unknown[]) => {
+    refuseUncalled(
+      args,
+      `The decorator for ${name}`,
+      'Call it with a path, or with none for the whole singleton',
+    );
+    return decorator(key, args[0]);
+  };
+}) as DecoratorFor;
+
+/** Used as a decorator itself, a factory gets a standard context, or a class or prototype, a name and a descriptor. */
+function refuseUncalled(args: unknown[], label: string, fix: string): void {
+  const [target, site] = args;
+  const isUncalled = isObject(site)
+    ? 'kind' in site
+    : args.length > 2 && isObject(target) && typeof site !== 'number';
+  if (isUncalled) throw invalid(`${label} is on a field`, 'it has no parentheses', fix);
+}
+
+function decorator(key: unknown, path: unknown): unknown {
+  return (
     target: object,
     site?: Field['name'] | DecoratorContext,
     descriptor?: LegacyDescriptor | number,
@@ -27,10 +55,5 @@ export const fromSingleton = ((key: unknown, path?: unknown) =>
     if (standard) return decorateStandard(site, field, what);
     if (name === undefined || typeof descriptor === 'number') throw notAField(what);
     return decorateLegacy(target, descriptor, field, what);
-  }) as FromSingleton;
-
-/** Makes a decorator for one singleton, so that a field names only its path. */
-export const decoratorFor = ((key: unknown) => {
-  toId(key, 'decoratorFor() was called', 'INVALID_FIELD');
-  return (path?: unknown) => fromSingleton(key as never, path as never);
-}) as DecoratorFor;
+  };
+}

@@ -32,6 +32,16 @@ export async function disposeTestContainer(): Promise<void> {
   await (ambient.test?.container as SingletonContainer | undefined)?.dispose();
 }
 
+function refuseEarlyContainer(): void {
+  if (!ambient.test) return;
+  throw fault(
+    'TEST_CONTAINER_ACTIVE',
+    'A test container was made before its test began',
+    'it would be gone after one test, and the next would read the live singletons',
+    'Make it in beforeEach or in the test, not in beforeAll',
+  );
+}
+
 // For the Jest preset. jest.resetModules() loads the library again, each copy with a test container of its own.
-const shared = globalThis as Record<symbol, Set<() => Promise<void>>>;
-(shared[Symbol.for('safer-singletons/disposers')] ??= new Set()).add(disposeTestContainer);
+const copies = ((globalThis as Record<symbol, object[]>)[Symbol.for('safer-singletons/test-hooks')] ??= []);
+copies.push({ before: refuseEarlyContainer, after: disposeTestContainer });

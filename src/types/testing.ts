@@ -4,7 +4,8 @@ import type { CheckedFieldName, FieldType } from './member.js';
 
 export interface OverrideField {
   /**
-   * Overrides one decorated field of one object, with no container. Disposing the result undoes it.
+   * Overrides one decorated field of one object, with no container. Disposing the result undoes it. On a class or a
+   * shared service, so does disposing the test container.
    *
    * @example
    * const editor = new Editor();

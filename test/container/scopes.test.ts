@@ -107,6 +107,21 @@ describe('a container owns', () => {
     expect(editor.rights).toBe('writer');
   });
 
+  test('nothing that another container shares, even by adopt', async () => {
+    const parent = await application();
+    parent.bind('part').toDynamicValue(() => new Editor());
+    parent
+      .bind('service')
+      .toResolvedValue((part) => ({ part }), ['part'])
+      .inSingletonScope();
+    const { part } = parent.get<any>('service');
+    const child = as(parent, 'owner');
+
+    expect(codeOf(() => child.adopt(part))).toBe('READ_ONLY');
+    expect(parent.adopt(part).rights).toBe('reader');
+    expect(child.adopt(parent.get<any>('part')).rights).toBe('owner');
+  });
+
   test("no object of its parent's, whoever asks first", async () => {
     const parent = await application();
     const [constant, cached] = [new Editor(), new Editor()];

@@ -71,7 +71,7 @@ describe('verify', () => {
       'NOT_BOUND',
       'verify() was called, but it found 4 faults. Mend each:',
       "- Bound.hidden reads Context.connection, but Context does not expose connection. Add it to toService()'s expose list.",
-      '- Bound.inherited reads Missing, but the container does not bind Missing. Call container.bindSingleton(Missing); in a test, override Missing in a child.',
+      '- Bound.inherited reads Missing, but the container does not bind Missing. Call container.bindSingleton(Missing).toData() or .toService(); in a test, override Missing in a child.',
       '- Given.fresh reads Transient, but the binding of Transient makes a new value each time. Bind it with bindSingleton(), toConstantValue() or inSingletonScope().',
       '- Cache injects Missing, but the container does not bind it. Bind it before start().',
     ]);

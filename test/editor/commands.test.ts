@@ -1,4 +1,5 @@
 // The commands from end to end: real files, a real database and a real server.
+import { readFileSync } from 'node:fs';
 import { beforeEach, describe, expect, test } from '@jest/globals';
 import { serve } from './loopback-server.js';
 import { runEditor } from './run-editor.js';
@@ -180,6 +181,12 @@ test('graph draws the singletons and their readers, without loading anything', a
   expect(stdout).toMatch(/^(flowchart|graph) /);
   for (const name of ['FileConfiguration', 'Context', 'Draft', 'Editor', 'Exporter'])
     expect(stdout).toContain(name);
+});
+
+test("the README shows today's graph", async () => {
+  const readme = readFileSync(new URL('../../README.md', import.meta.url), 'utf8');
+
+  expect(readme).toContain(`mermaid\n${(await editor('graph')).stdout}\`\`\``);
 });
 
 test('--help lists the commands', async () => {

@@ -66,3 +66,15 @@ test('a service that fails to close fails its test, and the next test starts cle
   });
   await expect(runJest(project)).rejects.toThrow(/● leaves a broken service[^]*Tests: +1 failed, 1 passed/);
 });
+
+test('a test container made in beforeAll is refused, since later tests would run without it', async () => {
+  const project = await projectWith('6.0');
+  write(project, {
+    'tsconfig.json': tsconfig({ isolatedModules: true }),
+    'a.test.ts': fixture('before-all.test.ts'),
+  });
+  await expect(runJest(project)).rejects.toThrow(
+    'A test container was made before its test began, but it would be gone after one test, and the next would ' +
+      'read the live singletons. Make it in beforeEach or in the test, not in beforeAll.',
+  );
+});

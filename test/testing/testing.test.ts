@@ -56,6 +56,20 @@ describe('overrideField', () => {
     expect([editor.rights, heir.rights]).toEqual(['owner', 'writer']);
   });
 
+  test('of a shared service or a class ends with the test container', async () => {
+    const parent = await application();
+    parent.bind(Editor).toSelf().inSingletonScope();
+    class Static {
+      @fromSingleton(Config, 'rights') static readonly rights;
+    }
+    const objects = [createTestContainer().get(Editor), Static, new Editor()];
+    for (const object of objects) overrideField(object, 'rights', 'owner');
+    expect(objects.map(({ rights }) => rights)).toEqual(['owner', 'owner', 'owner']);
+
+    await disposeTestContainer();
+    expect(objects.map(({ rights }) => rights)).toEqual(['reader', 'reader', 'owner']);
+  });
+
   test.each(['title', 'absent'])('refuses %s, which is not a decorated field', (name) => {
     expect(codeOf(() => overrideField<any, any>(new Editor(), name, 1))).toBe('INVALID_FIELD');
   });

@@ -12,7 +12,7 @@ const Settings = singletonKey<{ rights: string }>('Settings');
 
 /** Compiles and runs statements, in which `@Rights` is a decorator. Returns what they return. */
 function run(mode: string, statements: string) {
-  const source = `import { fromSingleton } from 'safer-singletons';
+  const source = `import { decoratorFor, fromSingleton } from 'safer-singletons';
     export function main(Settings) { const Rights = fromSingleton(Settings, 'rights'); ${statements} }`;
   const tsconfigRaw = {
     compilerOptions: { experimentalDecorators: mode === 'legacy', useDefineForClassFields: true },
@@ -90,6 +90,24 @@ test.each([
 ])('%s decorators refuse %s', (mode, statements, label, rest) => {
   expect(messageOf(() => run(mode, statements))).toBe(
     `INVALID_FIELD: ${label} is decorated with @fromSingleton, but ${rest}`,
+  );
+});
+
+test.each([
+  ['legacy', 'declare x'],
+  ['legacy', 'static x'],
+  ['standard', 'x'],
+  ['standard', 'accessor x'],
+])('%s decorators refuse one without parentheses on %s', (mode, field) => {
+  expect(messageOf(() => run(mode, `class Editor { @fromSingleton ${field} }`))).toBe(
+    'INVALID_FIELD: @fromSingleton is on a field, but it has no parentheses. ' +
+      'Write @fromSingleton(key) or @fromSingleton(key, path).',
+  );
+  expect(
+    messageOf(() => run(mode, `const Setting = decoratorFor(Settings); class Editor { @Setting ${field} }`)),
+  ).toBe(
+    'INVALID_FIELD: The decorator for Settings is on a field, but it has no parentheses. ' +
+      'Call it with a path, or with none for the whole singleton.',
   );
 });
 

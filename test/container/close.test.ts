@@ -129,3 +129,20 @@ test('dispose waits for an ordinary service that is still being built, and close
   await container.dispose();
   expect(closed.mock.calls).toEqual([['late']]);
 });
+
+test('await using disposes a container, which cannot start while it closes', async () => {
+  const container = await started();
+  const closing = container[Symbol.asyncDispose]();
+  expect((await rejection(container.start())).code).toBe('DISPOSED');
+  await closing;
+  expect(codeOf(() => container.get(Config))).toBe('DISPOSED');
+});
+
+test('an ordinary service that a factory only passes on is closed by its binding alone', async () => {
+  const pool = { dispose: jest.fn() };
+  const container = new SingletonContainer();
+  container.bind<any>('pool').toConstantValue(pool).onDeactivation(pool.dispose);
+  container.bindSingleton(Other).toService((it) => it, { inject: ['pool'] });
+  await (await started(container)).dispose();
+  expect(pool.dispose).toHaveBeenCalledTimes(1);
+});

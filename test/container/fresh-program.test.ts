@@ -56,3 +56,16 @@ test("a child's object stays the child's after the application resolves another"
 
   expect([application.get(Reader).rights, owned.rights]).toEqual(['live', 'child']);
 });
+
+test('overlapping getAsync calls each keep their container until the last one ends', async () => {
+  const { application, child, Reader } = await freshProgram();
+  const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  application.bind('slow').toDynamicValue(async () => (await pause(20), new Reader().rights));
+  application.bind('quick').toDynamicValue(async () => new Reader().rights);
+
+  expect(await Promise.all([child.getAsync('slow'), application.getAsync('quick')])).toEqual([
+    'child',
+    'live',
+  ]);
+  expect(new Reader().rights).toBe('live');
+});

@@ -41,6 +41,47 @@ const scenarios: Record<string, (make: (options?) => any) => unknown> = {
       return [a.left === a.right, a.left === b.left];
     });
   },
+  async 'a transient class with async arguments'(make) {
+    const container = make();
+    container.bind(Leaf).toDynamicValue(async () => 'leaf');
+    container.bind(Pair).toSelf();
+    return { ...(await container.getAsync(Pair)) };
+  },
+  'activation of a transient class'(make) {
+    const container = make();
+    container
+      .bind('own')
+      .to(Leaf)
+      .onActivation(() => 'by the binding');
+    container.bind(Leaf).toSelf();
+    container.onActivation(Leaf, () => 'by the container');
+    return [container.get('own'), container.get(Leaf)];
+  },
+  'request scope inside a singleton'(make) {
+    const container = make();
+    container.bind(Leaf).toSelf().inRequestScope();
+    container.bind(Pair).toSelf().inSingletonScope();
+    container.bind('same').toResolvedValue((pair, leaf) => pair.left === leaf, [Pair, Leaf]);
+    return container.get('same');
+  },
+  async 'a failed async singleton, and a RangeError'(make) {
+    const container = make();
+    let calls = 0;
+    container
+      .bind('flaky')
+      .toDynamicValue(() => Promise.reject(new Error(`${++calls}`)))
+      .inSingletonScope();
+    container.bind('range').toDynamicValue(() => new Array(-1));
+    const get = (key) => attempt(() => container.getAsync(key));
+    return [await get('flaky'), await get('flaky'), await get('range')];
+  },
+  'synchronous unload'(make) {
+    const container = make();
+    const module = new ContainerModule(({ bind }) => void bind(Leaf).toSelf());
+    container.load(module);
+    container.unload(module);
+    return container.isBound(Leaf);
+  },
   'request scope and context.get'(make) {
     const container = make();
     container.bind(Leaf).toSelf().inRequestScope();

@@ -248,3 +248,33 @@ test("a parent's rebind reaches the children that do not bind the key, and no ot
   parent.rebind('n').toConstantValue(3);
   expect(seen()).toEqual([10, 6, 6]);
 });
+
+test('a double that holds only data is handed over as it is, but data for one member is read-only', async () => {
+  const [parent, double] = [await started(), { saved: [] }];
+  const rebound = parent.createChild();
+  rebound.rebind(Context).toConstantValue(double);
+  expect(rebound.get(Context)).toBe(double);
+  expect(parent.createChild().override(Context, double).get(Context)).toBe(double);
+  expect(Object.isFrozen(parent.createChild().override(Context, 'save', []).get(Context).save)).toBe(true);
+});
+
+test("unbinding a parent's binding by its id does nothing in a child", () => {
+  const parent = new SingletonContainer();
+  const closed = jest.fn<() => void>();
+  const id = parent.bind('pool').toConstantValue({}).onDeactivation(closed).getIdentifier();
+  parent.get('pool');
+  parent.createChild().unbind(id);
+  expect([parent.isBound('pool'), closed.mock.calls]).toEqual([true, []]);
+});
+
+test("a child's bind replaces its override of a key that the parent does not bind", () => {
+  const child = new SingletonContainer().createChild().override('mode', 'overridden');
+  child.bind('mode').toConstantValue('bound');
+  expect(child.getAll('mode')).toEqual(['bound']);
+});
+
+test('a plain child may not rebind a singleton, even one that no field reads', async () => {
+  const parent = new SingletonContainer();
+  parent.bindSingleton('unread').toData(() => 1);
+  expect(codeOf(() => new Container({ parent }).bind('unread').toConstantValue(2))).toBe('NOT_A_CHILD');
+});

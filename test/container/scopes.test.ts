@@ -230,3 +230,22 @@ describe('concurrent tests', () => {
     }),
   );
 });
+
+test('disposing another child leaves the test container active', async () => {
+  const parent = await application();
+  createTestContainer().override(Config, 'rights', 'owner');
+  await parent.createChild().dispose();
+  expect(new Editor().rights).toBe('owner');
+});
+
+test("a subclass's field takes the place of its base class's", async () => {
+  class Base {
+    @fromSingleton<any>('unbound') declare readonly rights;
+  }
+  class Derived extends Base {
+    @fromSingleton(Config, 'rights') declare readonly rights;
+  }
+  const container = await application();
+  expect(() => container.verify(Derived)).not.toThrow();
+  expect(new Derived().rights).toBe('reader');
+});

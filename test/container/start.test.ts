@@ -238,3 +238,39 @@ describe('a started container is SEALED', () => {
     expect([container.isBound(A), container.get(Config).rights]).toEqual([false, 'reader']);
   });
 });
+
+test('an abort names only the singletons whose factories were at work', async () => {
+  const container = wired();
+  container.bindSingleton(A).toData(() => gate().opened);
+  container.bindSingleton(B).toData(() => 1, { inject: [A] });
+  const error = await rejection(container.start({ signal: AbortSignal.timeout(20) }));
+  expect(error.message).toMatch(/^A was being loaded/);
+  expect(error).not.toHaveProperty('suppressed');
+});
+
+test.each<[string, () => unknown]>([
+  ['with no application', () => {}],
+  ['beside an application', () => application()],
+])('a factory reads its own container after an await, %s', async (_, setUp) => {
+  await setUp();
+  const container = new SingletonContainer();
+  container.bindSingleton(Config).toData(() => 'own');
+  container.bindSingleton(A).toData(async () => (await tick(), readSingleton(Config)), { inject: [Config] });
+  expect((await started(container)).get(A)).toBe('own');
+});
+
+test('a restore that would swap one singleton for another is SEALED', async () => {
+  const container = wired();
+  container.snapshot();
+  container.unbind(Config);
+  container.bindSingleton(Config).toData(() => 'later');
+  await container.start();
+  expect(codeOf(() => container.restore())).toBe('SEALED');
+});
+
+test('a started container with no singletons may unbind all', async () => {
+  const container = await started(new SingletonContainer());
+  container.bind(A).toConstantValue(1);
+  container.unbindAll();
+  expect(container.isBound(A)).toBe(false);
+});

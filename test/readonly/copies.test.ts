@@ -1,0 +1,213 @@
+// What a copy keeps of the object that it was made from.
+import { SingletonContainer } from 'safer-singletons';
+import { catchAll, Config, Context, holding, read, rejection, started } from '../support.js';
+
+const overriddenWith = async (value) => (await started()).createChild().override(Config, value).get(Config);
+
+describe('an override that is a class instance', () => {
+  class Account {
+    #plan = 'free';
+    tags = ['a'];
+    get plan() {
+      return this.#plan;
+    }
+    describe() {
+      return `on ${this.#plan}`;
+    }
+    same(other) {
+      return #plan in other;
+    }
+    checked() {
+      return this.#plan && this;
+    }
+  }
+  class Team extends Account {
+    override describe() {
+      return `team ${super.describe()}`;
+    }
+  }
+
+  test('keeps its private members, through super too', async () => {
+    const team = await overriddenWith(new Team());
+    expect([team.plan, team.describe(), team.same(team)]).toEqual(['free', 'team on free', true]);
+  });
+
+  test("never leads to the caller's object, which stays unfrozen", async () => {
+    const given = new Account();
+    const account = await overriddenWith(given);
+    expect(account.checked()).toBe(account);
+    expect(() => account.tags.push('b')).toThrow(TypeError);
+    expect(Object.isFrozen(given)).toBe(false);
+  });
+
+  test('keeps an own getter that reads a private member', async () => {
+    class Lazy {
+      #list = [1];
+      constructor() {
+        Object.defineProperty(this, 'list', {
+          get() {
+            return this.#list;
+          },
+        });
+      }
+    }
+    const { list } = await overriddenWith(new Lazy());
+    expect([list, Object.isFrozen(list)]).toEqual([[1], true]);
+  });
+});
+
+describe('loaded data', () => {
+  test('freezes a class instance in place, unless it is sealed', async () => {
+    class Limits {
+      list = [1];
+    }
+    const [open, sealed] = [new Limits(), Object.freeze(new Limits())];
+    const data = (await holding({ open, sealed })).get(Config);
+    expect(data.open).toBe(open);
+    expect(() => data.sealed.list.push(2)).toThrow(TypeError);
+  });
+
+  test('protects what is inherited, not enumerable, or under a symbol', async () => {
+    class Defaults {}
+    Object.assign(Defaults.prototype, { list: [1] });
+    const name = Symbol('name');
+    const given = Object.defineProperty({ defaults: new Defaults(), [name]: [1] }, 'hidden', { value: [1] });
+    const data = (await holding(given)).get(Config);
+    for (const list of [data.defaults.list, data[name], data.hidden])
+      expect([list, Object.isFrozen(list)]).toEqual([[1], true]);
+  });
+
+  test.each([
+    [new URL('https://a.example/?q=1'), (url) => url.searchParams],
+    [new URLSearchParams('q=1'), (query) => query],
+    [new Headers({ q: '1' }), (headers) => headers],
+  ])('copies %p, and refuses its writers', async (given, entriesOf) => {
+    const copy = entriesOf((await holding({ given })).get(Config).given);
+    entriesOf(given).set('q', '2');
+    expect(copy.get('q')).toBe('1');
+    expect(() => copy.set('q', '3')).toThrow('read-only');
+  });
+
+  test('hands out copies of the bytes in a Map, however it is walked', async () => {
+    const bytes = new Map<string, unknown>([['key', Uint8Array.of(1)]]).set('name', 'a');
+    const map = (await holding({ bytes })).get(Config).bytes;
+    [...map.values()][0].fill(2);
+    [...map.entries()][0][1].fill(2);
+    map.forEach((value) => value.fill?.(2));
+    expect([...map.get('key')]).toEqual([1]);
+  });
+
+  test('keeps the bytes of a SharedArrayBuffer, and the length of a sparse array', async () => {
+    const data = (await holding({ buffer: new SharedArrayBuffer(2), sparse: new Array(3) })).get(Config);
+    expect([data.buffer.byteLength, data.sparse.length]).toEqual([2, 3]);
+  });
+
+  test.each(['getWriter', 'dispose'])('refuses an object with a %s method', async (name) => {
+    expect((await rejection(holding({ [name]() {} }))).code).toBe('NOT_DATA');
+  });
+
+  test('may have members that are only named like those of a resource', async () => {
+    const given = { then: 'later', dispose: false, on() {} };
+    expect((await holding(given)).get(Config)).toEqual(given);
+  });
+});
+
+describe('a path override', () => {
+  test('below a getter leaves the rest of its result live', async () => {
+    let calls = 0;
+    const parent = await holding({
+      get clock() {
+        return { calls: ++calls };
+      },
+    });
+    const data = parent.createChild().override(Config, 'clock.zone', 'UTC').get(Config);
+    expect(data.clock.calls + 1).toBe(data.clock.calls);
+    expect(data.clock.zone).toBe('UTC');
+  });
+
+  test('of a getter never calls it', async () => {
+    const parent = await holding({
+      get secret() {
+        throw new Error('No vault');
+      },
+    });
+    expect(parent.createChild().override(Config, 'secret', 'test').get(Config).secret).toBe('test');
+  });
+
+  test('makes an array for a missing step only before a whole number', async () => {
+    const child = (await holding({})).createChild();
+    for (const path of ['a.10', 'b.v1', 'c.1st']) child.override(Config, path, true);
+    const { a, b, c } = child.get(Config);
+    expect([a.length, b, c]).toEqual([11, { v1: true }, { '1st': true }]);
+  });
+
+  test('over a double keeps its class and its private members', async () => {
+    class Double {
+      #saves = 0;
+      save() {
+        return ++this.#saves;
+      }
+    }
+    const child = new SingletonContainer().createChild().override(Context, new Double());
+    const context = child.override(Context, 'name', 'double').get(Context);
+    expect([context.constructor, context.save(), context.name]).toEqual([Double, 1, 'double']);
+  });
+});
+
+describe('a plain constant', () => {
+  function constant(value) {
+    const container = new SingletonContainer();
+    container.bind(Config).toConstantValue(value);
+    return container;
+  }
+
+  test.each([[[1]], [new Date(0)], [new Map([[1, 2]])]])('%p is read as a read-only copy', (value) => {
+    const copy = read(constant(value), Config);
+    expect([copy, Object.isFrozen(copy), Object.isFrozen(value)]).toEqual([value, true, false]);
+  });
+
+  test('is copied again when any part of it has changed', () => {
+    const value: any = { inner: { size: 1 }, bytes: undefined };
+    const container = constant(value);
+    const changes = [
+      () => value.inner.size++,
+      () => delete value.bytes,
+      () => (value.bytes = Uint8Array.of(1)),
+    ];
+    for (const change of [() => {}, ...changes, () => value.bytes.fill(2)]) {
+      change();
+      expect(read(container, Config)).toStrictEqual(value);
+    }
+  });
+
+  test('that is a catch-all mock is not copied', () => {
+    expect(read(constant({ mock: catchAll() }), Config, 'mock').save()).toBe('mock save');
+  });
+});
+
+describe('a facade', () => {
+  async function facadeOf(service, options?) {
+    const container = new SingletonContainer();
+    container.bindSingleton(Context).toService(() => service, options);
+    return (await started(container)).get(Context);
+  }
+
+  test('lists the own members of its service, or those exposed', async () => {
+    class Store {
+      size = 1;
+      save() {}
+    }
+    expect(Object.keys(await facadeOf(new Store()))).toEqual(['size']);
+    expect(Object.keys(await facadeOf(new Store(), { expose: ['save', 'later'] }))).toEqual([
+      'save',
+      'later',
+    ]);
+  });
+
+  test('gives itself for a promise of its service', async () => {
+    const service: any = {};
+    service.ready = Promise.resolve(service);
+    const facade = await facadeOf(service);
+    expect(await facade.ready).toBe(facade);
+  });
+});

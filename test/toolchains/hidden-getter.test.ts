@@ -24,6 +24,7 @@ describe('reading the source of a class', () => {
     'a = b.\nx;',
     'a = b ?\nx : x;',
     'a = () => x;',
+    'm() { for (;;) /[}]; x;/.test(a); }',
     'a = { x };',
     '["y"] = 1;',
     'a = class { x; };',

@@ -1,5 +1,6 @@
 import {
   decoratorFor,
+  explain,
   fromSingleton,
   SingletonContainer,
   SingletonError,
@@ -109,6 +110,18 @@ test.each([
     'INVALID_FIELD: The decorator for Settings is on a field, but it has no parentheses. ' +
       'Call it with a path, or with none for the whole singleton.',
   );
+});
+
+test('a standard static field belongs to the class, not to its objects', () => {
+  const Editor = run('standard', 'class Editor { @Rights static accessor x } return Editor');
+  expect(messageOf(() => explain(Editor, 'x'))).toMatch(/^NO_CONTAINER: Editor.x reads/);
+  expect(messageOf(() => explain(new Editor(), 'x'))).toMatch(/^INVALID_FIELD/);
+});
+
+test.each(['index', 'instanceofs'])('a field %s after a line with no semicolon is seen', (name) => {
+  const type = new Function(`return class { a = 1\n${name} }`)();
+  const decorate = fromSingleton(Settings, 'rights') as any;
+  expect(messageOf(() => decorate(type.prototype, name))).toContain('hides the getter');
 });
 
 test('a bad path is refused when the class is defined', () => {

@@ -33,15 +33,16 @@ function ownStateOf(object: object): ObjectState {
   return state;
 }
 
-function setOwner(object: object, scope: Scope): void {
-  ownStateOf(object).owner = scope;
+function setOwner(state: ObjectState, scope: Scope): void {
+  state.owner = scope;
   if (ambient.soleOwner !== scope.id) ambient.soleOwner = ambient.soleOwner ? -1 : scope.id;
 }
 
 export function adopt(object: object, scope: Scope): void {
   const what = 'adopt() was given an object';
   refuseSingleton(object, what);
-  const { owner, shared } = ownStateOf(object);
+  const state = ownStateOf(object);
+  const { owner, shared } = state;
   if (shared && !owner!.disposed && !owner!.isWithin(scope)) {
     throw fault(
       'READ_ONLY',
@@ -50,7 +51,7 @@ export function adopt(object: object, scope: Scope): void {
       'Resolve it with child.get(), or use it inside child.run()',
     );
   }
-  setOwner(object, scope);
+  setOwner(state, scope);
 }
 
 /** The fields of a facade read from the service behind it, and those of data are every reader's. */
@@ -88,7 +89,7 @@ export function claim<T>(value: T, { scope, learned, loading }: Build): T {
   if (learned || loading) state.shared = true;
   // An object that two containers hand out must keep the values of neither child.
   const common = owner && !owner.disposed && scope.chain().find((each) => owner.isWithin(each));
-  setOwner(value, common || scope);
+  setOwner(state, common || scope);
   return value;
 }
 

@@ -40,6 +40,13 @@ export function holding(data) {
   return started(container);
 }
 
+/** A started container whose Context is the given service. */
+export function serving(service, options?) {
+  const container = new SingletonContainer();
+  container.bindSingleton(Context).toService(() => service, options);
+  return started(container);
+}
+
 export function read(container, key, path?) {
   return container.run(() => readSingleton<any, any>(key, path));
 }

@@ -9,6 +9,7 @@ import { loadConfig } from 'safer-singletons/config';
 import { stringify as toToml } from 'smol-toml';
 import { stringify as toYaml } from 'yaml';
 import { z } from 'zod';
+import { median } from './median.js';
 
 const USERS = 5000;
 const WARM_UP_USERS = 200;
@@ -68,8 +69,8 @@ async function measure(warmUpPath, path, count) {
 function medians(warmUpPath, path, count) {
   const args = ['--expose-gc', fileURLToPath(import.meta.url), '--measure', warmUpPath, path, count];
   const runs = Array.from({ length: ROUNDS }, () => JSON.parse(execFileSync(process.execPath, args)));
-  const median = (name) => runs.map((run) => run[name]).toSorted((a, b) => a - b)[ROUNDS >> 1];
-  return { size: statSync(path).size, time: median('time'), peak: median('peak'), kept: median('kept') };
+  const of = (name) => median(runs.map((run) => run[name]));
+  return { size: statSync(path).size, time: of('time'), peak: of('peak'), kept: of('kept') };
 }
 
 function printTable(directory) {

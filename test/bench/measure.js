@@ -7,6 +7,7 @@ import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { getHeapStatistics } from 'node:v8';
 import { measure } from 'mitata';
+import { median } from './median.js';
 
 const [file, name] = process.argv.slice(2);
 const { default: cases } = await import(pathToFileURL(file));
@@ -36,7 +37,7 @@ function growth(count) {
     batch(count);
     return getHeapStatistics().used_heap_size - before;
   });
-  return growths.toSorted((a, b) => a - b)[15];
+  return median(growths);
 }
 
 const result = await around(async () => {

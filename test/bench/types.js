@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { median } from './median.js';
 
 const FIELDS = 200;
 const MEMBERS_PER_LEVEL = [5, 5, 2, 2, 1, 5]; // 500 leaves, each 6 steps deep
@@ -74,8 +75,6 @@ function check(project) {
   const whole = performance.now() - start;
   return { whole, checker: Number(/Check time:\s+([\d.]+)s/.exec(report)[1]) * 1000 };
 }
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 const cases = [
   { label: 'No decorators', decorated: false, legacy: true },

@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { afterAll, afterEach } from '@jest/globals';
 import { ConfigError, loadConfig } from 'safer-singletons/config';
 import { z } from 'zod';
+import { rejection } from '../support.js';
 
 export const FORMATS = ['json', 'yaml', 'toml'] as const;
 export const anything = z.any();
@@ -26,10 +27,7 @@ export function load(format, content, schema: any = anything, options = {}): Pro
 }
 
 export async function failure(loading): Promise<ConfigError> {
-  const error = await loading.then(
-    (value) => ({ loaded: value }),
-    (reason) => reason,
-  );
+  const error = await rejection(loading);
   expect(error).toBeInstanceOf(ConfigError);
   return error;
 }

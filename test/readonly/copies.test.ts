@@ -1,6 +1,6 @@
 // What a copy keeps of the object that it was made from.
 import { SingletonContainer } from 'safer-singletons';
-import { catchAll, Config, Context, holding, read, rejection, started } from '../support.js';
+import { catchAll, Config, Context, holding, read, rejection, serving, started } from '../support.js';
 
 const overriddenWith = async (value) => (await started()).createChild().override(Config, value).get(Config);
 
@@ -186,11 +186,7 @@ describe('a plain constant', () => {
 });
 
 describe('a facade', () => {
-  async function facadeOf(service, options?) {
-    const container = new SingletonContainer();
-    container.bindSingleton(Context).toService(() => service, options);
-    return (await started(container)).get(Context);
-  }
+  const facadeOf = async (service, options?) => (await serving(service, options)).get(Context);
 
   test('lists the own members of its service, or those exposed', async () => {
     class Store {

@@ -1,5 +1,5 @@
 import { SingletonContainer } from 'safer-singletons';
-import { codeOf, Config, Context, read, started } from '../support.js';
+import { codeOf, Config, Context, read, serving } from '../support.js';
 
 class Counter {
   #secret = 0;
@@ -19,12 +19,6 @@ class Counter {
   get self() {
     return this;
   }
-}
-
-async function serving(service, options?) {
-  const container = new SingletonContainer();
-  container.bindSingleton(Context).toService(() => service, options);
-  return started(container);
 }
 
 describe("a service's facade", () => {

@@ -7,6 +7,7 @@ import {
   singletonKey,
 } from 'safer-singletons';
 import { transformSync } from 'esbuild';
+import { thrown } from '../support.js';
 import { load } from './set-ups.js';
 
 const Settings = singletonKey<{ rights: string }>('Settings');
@@ -24,13 +25,9 @@ function run(mode: string, statements: string) {
 }
 
 function messageOf(fn: () => unknown) {
-  try {
-    fn();
-  } catch (error) {
-    expect(error).toBeInstanceOf(SingletonError);
-    return `${(error as SingletonError).code}: ${(error as Error).message}`;
-  }
-  throw new Error('Nothing was thrown');
+  const error = thrown(fn);
+  expect(error).toBeInstanceOf(SingletonError);
+  return `${error.code}: ${error.message}`;
 }
 
 const notAField = 'it is not a field. Decorate a field, or call readSingleton() in a function.';

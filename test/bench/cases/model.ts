@@ -4,8 +4,8 @@ export interface Settings {
   levels: number[];
 }
 
-export const settings = (maxSize = 7): Settings => ({
-  limits: { maxSize },
+export const settings = (): Settings => ({
+  limits: { maxSize: 7 },
   levels: Array.from({ length: 20 }, (_, level) => level),
 });
 

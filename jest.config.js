@@ -26,7 +26,7 @@ export default {
   },
   moduleNameMapper: {
     '^safer-singletons$': '<rootDir>/src/index.ts',
-    '^safer-singletons/(testing|config)$': '<rootDir>/src/$1/index.ts',
+    '^safer-singletons/(testing|config|http)$': '<rootDir>/src/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },
 };

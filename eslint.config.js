@@ -10,7 +10,7 @@ const forbidImports = (files, regex, message, ignores = []) => ({
 });
 
 export default ts.config(
-  { ignores: ['dist', 'coverage'] },
+  { ignores: ['dist', 'coverage', '**/.next'] },
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: globals.node } },

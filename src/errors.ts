@@ -40,3 +40,26 @@ export function fault(
 ): SingletonError {
   return new SingletonError(code, `${what}, but ${why}. ${fix}.`, options);
 }
+
+/** The two parts of each error that does not yet say what failed. */
+const unfinished = new WeakMap<object, [why: string, fix: string]>();
+
+/** Builds an error in code that knows the rule and the fix, but not who asked. See {@link inContext}. */
+export function refusal(
+  code: SingletonErrorCode,
+  why: string,
+  fix: string,
+  options?: { cause?: unknown },
+): SingletonError {
+  const error = fault(code, 'A singleton was used', why, fix, options);
+  unfinished.set(error, [why, fix]);
+  return error;
+}
+
+/** Completes a {@link refusal} on its way up with what failed. Any other error comes back as it is. */
+export function inContext(error: unknown, what: string): unknown {
+  const parts = unfinished.get(error as object);
+  if (!parts) return error;
+  const { code, cause } = error as SingletonError;
+  return fault(code, what, ...parts, cause === undefined ? undefined : { cause });
+}

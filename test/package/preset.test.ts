@@ -78,3 +78,45 @@ test('a test container made in beforeAll is refused, since later tests would run
       'read the live singletons. Make it in beforeEach or in the test, not in beforeAll.',
   );
 });
+
+test.each(['ts-jest', 'safer-singletons'])(
+  'what Jest resolves or misses is the same under %s',
+  async (preset) => {
+    const project = await projectWith('6.0');
+    write(project, {
+      'package.json': { jest: { preset } },
+      'tsconfig.json': tsconfig({ isolatedModules: true, module: 'nodenext' }),
+      'a.test.ts': fixture('resolves-as-before.test.ts'),
+      'both.js': "module.exports = 'both.js';",
+      'both.ts': "export = 'both.ts';",
+      'chart.js/index.js': "module.exports = 'chart.js/index.js';",
+      'chart.ts': "export = 'chart.ts';",
+      'node_modules/probing/uncompiled.ts': 'export const size: number = 1;',
+      'node_modules/probing/index.js': `
+      for (const name of ['absent', 'uncompiled']) {
+        try { require('./' + name + '.js'); } catch (error) { exports[name] = error.code; }
+      }`,
+    });
+    expect(await runJest(project)).toHaveLength(5);
+  },
+);
+
+test("a compiled file's name stands for its source", async () => {
+  const project = await projectWith('6.0');
+  const sources = ['plain.ts', 'view.tsx', 'common.cts', 'modern.mts', 'mocked.ts', '__mocks__/mocked.ts'];
+  write(project, {
+    'package.json': {
+      jest: {
+        preset: 'safer-singletons',
+        moduleNameMapper: { '^@/(.*)': '<rootDir>/$1' },
+        transformIgnorePatterns: ['/node_modules/(?!in-typescript/)'],
+      },
+    },
+    'tsconfig.json': tsconfig({ isolatedModules: true, jsx: 'react' }),
+    'a.test.ts': fixture('resolves-sources.test.ts'),
+    'node_modules/in-typescript/index.ts': "export * from './part.js';",
+  });
+  for (const file of [...sources, 'node_modules/in-typescript/part.ts'])
+    write(project, { [file]: `export const file: string = '${file}';` });
+  expect(await runJest(project)).toHaveLength(9);
+});

@@ -41,6 +41,20 @@ test('a project adds its own transformer and packages to jest-base', async () =>
   expect(passed).toContain('yours loads');
 });
 
+test("a project's own resolver works inside the preset's", async () => {
+  const files = {
+    ...commonJs,
+    ...setUpFor('Jest', 'Jest with a resolver of your own'),
+    'your-resolver.cjs':
+      "module.exports = (name, options) => options.defaultResolver(name === 'alias' ? './editor.ts' : name, options);",
+    'yours.test.js': "test('yours resolves', () => expect(require('alias')).toBe(require('./editor.js')));",
+  };
+  expect((await runJest(await createProject(files, JEST))).sort()).toEqual([
+    ...EXAMPLE_TESTS,
+    'yours resolves',
+  ]);
+});
+
 test('Jest with ES modules disposes through jest-base', async () => {
   const { 'tsconfig.json': tsconfig } = setUpFor('Jest with another preset');
   const files = { ...esModules, 'tsconfig.json': tsconfig, ...setUpFor('Jest with ES modules'), ...disposal };

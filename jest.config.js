@@ -3,6 +3,8 @@ export default {
   testMatch: ['<rootDir>/test/**/*.test.ts'],
   // The last two need Chromium and the npm registry: see `test:browser` and `test:install` in package.json.
   testPathIgnorePatterns: ['/fixtures/', '<rootDir>/test/browser/', '<rootDir>/test/package/install'],
+  // That folder has packages and a configuration of its own: see `test:clients`.
+  modulePathIgnorePatterns: ['<rootDir>/test/clients/'],
   globalSetup: '<rootDir>/test/package/make-run-folder.js',
   globalTeardown: '<rootDir>/test/package/remove-run-folder.js',
   testTimeout: 30_000,

@@ -1,82 +1,8 @@
-// Checks the TypeScript blocks of the README and docs against the packed package. For one page:
-//   npm test -- test/docs -t guide.md
-//
-//   ```ts           compiles, with strict and experimentalDecorators
-//   ```ts standard  compiles with standard decorators
-//   ```ts run       also runs, and prints just what its `// prints:` comments say, a line each
-//   ```ts test      also passes under the Jest preset
-//
-// A block whose first line is `// name.ts` can be imported as './name.js' on the same page.
-import { join } from 'node:path';
-import { node, SLOW } from '../package/commands.js';
-import { createProject, runJest } from '../package/project.js';
-import { manifest } from '../package/tarball.js';
-import { compile, compilerOptions } from './compile.js';
-import { type Block, blocksOf, linesOf, pages, promisedBy, readPage } from './markdown.js';
+import { SLOW } from '../package/commands.js';
+import { blocksOf, pages } from './markdown.js';
+import { build, CLIENT_PAGES, testSamples } from './samples.js';
 
-const packages = Object.keys(manifest.devDependencies);
-const fileOf = ({ name, line }: Block) => name ?? `line-${line}.ts`;
-const isLegacy = ({ flags }: Block) => !flags.includes('standard');
-
-/** Each sample is padded, so that the line number of an error is a line of the page. */
-const filesOf = (samples: Block[]) =>
-  Object.fromEntries(samples.map((sample) => [fileOf(sample), '\n'.repeat(sample.line) + sample.code]));
-
-async function build(samples: Block[]) {
-  const project = await createProject({ 'package.json': { type: 'module' }, ...filesOf(samples) }, packages);
-  const errors = [true, false].flatMap((legacy) => {
-    const files = samples.filter((sample) => isLegacy(sample) === legacy).map(fileOf);
-    return files.length > 0 ? compile(project, files, legacy) : [];
-  });
-  return { project, errors };
-}
-
-describe.each(pages)('%s', (page) => {
-  const samples = blocksOf(readPage(page)).filter(({ language }) =>
-    /^([cm]?tsx?|typescript)$/i.test(language),
-  );
-  if (samples.length === 0) return;
-  let building: ReturnType<typeof build>;
-  const built = () => (building ??= build(samples));
-
-  test('every sample has a known fence and a name of its own', () => {
-    for (const { language, flags } of samples)
-      expect([language, ...flags].join(' ')).toMatch(/^ts( (standard|run|test))*$/);
-    expect(samples.map(fileOf).filter((file, index, all) => all.indexOf(file) < index)).toEqual([]);
-  });
-
-  test('every sample compiles', async () => expect((await built()).errors).toEqual([]), SLOW);
-
-  for (const sample of samples.filter(({ flags }) => flags.includes('run'))) {
-    test(
-      `the program at line ${sample.line} prints what it says`,
-      async () => {
-        const output = await node((await built()).project, fileOf(sample).replace(/ts$/, 'js'));
-        expect(linesOf(output)).toEqual(promisedBy(sample.code));
-      },
-      SLOW,
-    );
-  }
-
-  for (const legacy of [true, false]) {
-    const tests = samples.filter((sample) => sample.flags.includes('test') && isLegacy(sample) === legacy);
-    if (tests.length === 0) continue;
-    test(
-      `the tests at lines ${tests.map(({ line }) => line).join(', ')} pass`,
-      async () => {
-        const testMatch = tests.map((sample) => join('<rootDir>', fileOf(sample)));
-        const files = {
-          'package.json': { jest: { preset: 'safer-singletons', testMatch } },
-          'tsconfig.json': { compilerOptions: { ...compilerOptions, experimentalDecorators: legacy } },
-          ...filesOf(samples),
-        };
-        const passed = await runJest(await createProject(files, packages));
-        expect(passed.length).toBeGreaterThanOrEqual(tests.length);
-      },
-      SLOW,
-    );
-  }
-});
+describe.each(pages.filter((page) => !CLIENT_PAGES.includes(page)))('%s', (page) => testSamples(page));
 
 test(
   'a sample that misuses the package is reported at its line, in its own decorator mode',

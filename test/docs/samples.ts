@@ -1,0 +1,93 @@
+// Checks the TypeScript blocks of the README and docs against the packed package. For one page:
+//   npm test -- test/docs -t guide.md
+//
+//   ```ts           compiles, with strict and experimentalDecorators
+//   ```ts standard  compiles with standard decorators
+//   ```ts run       also runs, and prints just what its `// prints:` comments say, a line each
+//   ```ts test      also passes under the Jest preset
+//
+// A block whose first line is `// name.ts` can be imported as './name.js' on the same page.
+import { join } from 'node:path';
+import { node, SLOW } from '../package/commands.js';
+import { createProject, type Files, link, runJest } from '../package/project.js';
+import { manifest } from '../package/tarball.js';
+import { compile, compilerOptions } from './compile.js';
+import { type Block, blocksOf, linesOf, promisedBy, readPage } from './markdown.js';
+
+/** The pages whose samples need other people's packages. `npm run test:clients` checks them. */
+export const CLIENT_PAGES = ['docs/clients.md', 'docs/servers.md'];
+
+const fileOf = ({ name, line }: Block) => name ?? `line-${line}.ts`;
+const isLegacy = ({ flags }: Block) => !flags.includes('standard');
+
+/** Each sample is padded, so that the line number of an error is a line of the page. */
+const filesOf = (samples: Block[]) =>
+  Object.fromEntries(samples.map((sample) => [fileOf(sample), '\n'.repeat(sample.line) + sample.code]));
+
+/** A project with the checkout's development packages, and with `clients` from test/clients. */
+export async function createSampleProject(files: Files, clients: string[] = []) {
+  const packages = Object.keys(manifest.devDependencies).filter((name) => !clients.includes(name));
+  const project = await createProject(files, packages);
+  for (const name of clients) link(project, name, `../test/clients/node_modules/${name}`);
+  return project;
+}
+
+export async function build(samples: Block[], clients: string[] = []) {
+  const project = await createSampleProject(
+    { 'package.json': { type: 'module' }, ...filesOf(samples) },
+    clients,
+  );
+  const errors = [true, false].flatMap((legacy) => {
+    const files = samples.filter((sample) => isLegacy(sample) === legacy).map(fileOf);
+    return files.length > 0 ? compile(project, files, legacy) : [];
+  });
+  return { project, errors };
+}
+
+/** Declares the tests of one page. */
+export function testSamples(page: string, clients: string[] = []) {
+  const samples = blocksOf(readPage(page)).filter(({ language }) =>
+    /^([cm]?tsx?|typescript)$/i.test(language),
+  );
+  if (samples.length === 0) return;
+  let building: ReturnType<typeof build>;
+  const built = () => (building ??= build(samples, clients));
+
+  test('every sample has a known fence and a name of its own', () => {
+    for (const { language, flags } of samples)
+      expect([language, ...flags].join(' ')).toMatch(/^ts( (standard|run|test))*$/);
+    expect(samples.map(fileOf).filter((file, index, all) => all.indexOf(file) < index)).toEqual([]);
+  });
+
+  test('every sample compiles', async () => expect((await built()).errors).toEqual([]), SLOW);
+
+  for (const sample of samples.filter(({ flags }) => flags.includes('run'))) {
+    test(
+      `the program at line ${sample.line} prints what it says`,
+      async () => {
+        const output = await node((await built()).project, fileOf(sample).replace(/ts$/, 'js'));
+        expect(linesOf(output)).toEqual(promisedBy(sample.code));
+      },
+      SLOW,
+    );
+  }
+
+  for (const legacy of [true, false]) {
+    const tests = samples.filter((sample) => sample.flags.includes('test') && isLegacy(sample) === legacy);
+    if (tests.length === 0) continue;
+    test(
+      `the tests at lines ${tests.map(({ line }) => line).join(', ')} pass`,
+      async () => {
+        const testMatch = tests.map((sample) => join('<rootDir>', fileOf(sample)));
+        const files = {
+          'package.json': { jest: { preset: 'safer-singletons', testMatch } },
+          'tsconfig.json': { compilerOptions: { ...compilerOptions, experimentalDecorators: legacy } },
+          ...filesOf(samples),
+        };
+        const passed = await runJest(await createSampleProject(files, clients));
+        expect(passed.length).toBeGreaterThanOrEqual(tests.length);
+      },
+      SLOW,
+    );
+  }
+}

@@ -4,6 +4,7 @@ export { SingletonError, type SingletonErrorCode } from './errors.js';
 export { decoratorFor, fromSingleton } from './fields/decorator.js';
 export { readSingleton } from './fields/read-singleton.js';
 export { singletonKey } from './keys/key.js';
+export { copyOf } from './readonly/copy-of.js';
 export type { DeepReadonly } from './types/deep-readonly.js';
 export type { SingletonKey } from './types/key.js';
 export type { ValueAt } from './types/path.js';

@@ -1,9 +1,11 @@
 import type { BindingIdentifier } from 'inversify';
 import { fault } from '../errors.js';
 import { nameOf, toId, type Id } from '../keys/key.js';
+import { sharingOf, type SharingOptions } from '../readonly/index.js';
 import { isClass } from '../readonly/kinds.js';
 import { isReadByAField } from './declared-fields.js';
 import type { Binding } from './inversify/recipe.js';
+import { saying } from './layers.js';
 import { addPlaceholder, dropOverrides } from './overrides.js';
 import { disposedFault, type Scope, type Singleton } from './scope.js';
 
@@ -38,7 +40,7 @@ export function addSingleton(
   key: Id,
   kind: Singleton['kind'],
   create: unknown,
-  options: Partial<Pick<Singleton, 'inject' | 'expose' | 'dispose'>> = {},
+  options: Partial<Pick<Singleton, 'inject' | 'dispose'>> & SharingOptions = {},
 ): void {
   checkBindSingleton(scope, key);
   if (typeof create !== 'function' || isClass(create)) {
@@ -48,15 +50,16 @@ export function addSingleton(
     throw fault('LOAD_FAILED', `${nameOf(key)} was bound`, `its factory is ${why}`, fix);
   }
   const inject = (options.inject ?? []).map((each) => toId(each, `${nameOf(key)} injects a singleton`));
+  const sharing = saying(`${nameOf(key)} was bound`, () => sharingOf(kind, options));
   dropOverrides(scope, key);
-  const { expose, dispose } = options;
+  const { dispose } = options;
   scope.singletons.set(key, {
     key,
     scope,
     kind,
     create: create as Singleton['create'],
     inject,
-    expose: expose && [...expose],
+    sharing,
     dispose,
     needs: [],
   });

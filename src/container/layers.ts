@@ -1,10 +1,7 @@
-import { fault } from '../errors.js';
+import { fault, inContext } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
 import { showPart, startsWith, type Steps } from '../keys/path.js';
-import { copyAsData, copyIfData } from '../readonly/data.js';
-import { detached, isBytes } from '../readonly/kinds.js';
-import { bindMethod, isFixedMember, memberOf } from '../readonly/members.js';
-import type { Patch } from '../readonly/patch.js';
+import { readOver, valueOf } from '../readonly/index.js';
 import { currentBuild } from './ambient.js';
 import { disposedFault, type Layers, type Reading, type Scope, type Singleton } from './scope.js';
 
@@ -35,14 +32,17 @@ export function isCovered({ patches }: Layers, steps: Steps): boolean {
   return patches.some((patch) => startsWith(steps, patch.steps));
 }
 
-/** Protects a value that plain inversify made, as befits the singleton that it replaces, if any. */
-export function protectPlain({ singleton }: Layers, value: unknown): unknown {
-  if (!singleton) return copyIfData(value);
-  return singleton.kind === 'data' ? copyAsData(value) : value;
+/** Completes the refusals of `work` with what failed. */
+export function saying<T>(what: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw inContext(error, what);
+  }
 }
 
 export function isExposed({ singleton }: Layers, [first]: Steps): boolean {
-  return first === undefined || (singleton?.expose?.includes(first) ?? true);
+  return first === undefined || (singleton?.sharing.expose?.includes(first) ?? true);
 }
 
 export function requireExposed(layers: Layers, steps: Steps, what: string): void {
@@ -59,44 +59,21 @@ export function requireExposed(layers: Layers, steps: Steps, what: string): void
 /** Reads a part from an override or a singleton. Gives nothing if the part must come from somewhere else. */
 export function readLayers(layers: Layers, steps: Steps, what: string): Reading | undefined {
   requireExposed(layers, steps, what);
-  if (isCovered(layers, steps)) return readOver(undefined, layers.patches, steps, what);
+  if (isCovered(layers, steps)) return readSaying(undefined, layers, steps, what);
 
   const singleton = baseSingleton(layers);
   if (!singleton) return undefined;
-  const read = (): Reading => readOver(loadedValue(singleton, steps, what), layers.patches, steps, what);
+  const read = (): Reading => readSaying(loadedValue(singleton, steps, what), layers, steps, what);
   // Before and after its container's life, whether a singleton may be read depends on who asks, and when.
   return singleton.scope.state === 'started' ? read() : { live: () => valueOf(read()) };
 }
 
-/** Lays the overrides over a base value, then follows a path. */
-export function readOver(base: unknown, patches: readonly Patch[], steps: Steps, what: string): Reading {
-  const index = patches.findLastIndex((patch) => startsWith(steps, patch.steps));
-  const root = patches[index] ?? { steps: [], value: base };
-  const value = patches
-    .slice(index + 1)
-    .filter((patch) => startsWith(patch.steps, root.steps))
-    .reduce((below, patch) => patch.applyTo(below, root.steps.length, what), root.value);
-  return follow(value, steps.slice(root.steps.length), what);
+function readSaying(base: unknown, { patches }: Layers, steps: Steps, what: string): Reading {
+  const reading = saying(what, () => readOver(base, patches, steps));
+  return reading.live ? { live: () => saying(what, reading.live!) } : reading;
 }
 
-/** Takes the steps whose result is fixed now, and leaves the others for each read. */
-function follow(value: unknown, steps: Steps, what: string): Reading {
-  const take = (from: unknown, path: Steps): unknown => {
-    let holder: unknown;
-    for (const step of path) from = memberOf((holder = from), step, what);
-    return bindMethod(from, holder);
-  };
-  if (isBytes(value)) return { live: () => take(detached(value), steps) };
-
-  const [step, ...rest] = steps;
-  if (step === undefined) return { value };
-  if (!isFixedMember(value, step)) return { live: () => take(value, steps) };
-  return rest.length ? follow(memberOf(value, step, what), rest, what) : { value: take(value, steps) };
-}
-
-export function valueOf({ value, live }: Reading): unknown {
-  return live ? live() : value;
-}
+export { valueOf };
 
 function loadedValue(singleton: Singleton, steps: Steps, what: string): unknown {
   const { loaded, scope } = singleton;

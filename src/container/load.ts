@@ -1,12 +1,12 @@
 import { fault } from '../errors.js';
 import { nameOf } from '../keys/key.js';
-import { loadedData } from '../readonly/data.js';
-import { facadeOf } from '../readonly/facade.js';
+import { awaitable } from '../readonly/index.js';
 import { isObject, type Method } from '../readonly/kinds.js';
 import { isProtected } from '../readonly/mark.js';
 import { ASYNC_DISPOSE, DISPOSE } from '../symbols.js';
 import { ambient, isAsyncFunction, scopeFor, within, withinAsync, type Build } from './ambient.js';
 import { after, all } from './construct.js';
+import { saying } from './layers.js';
 import { claim } from './ownership.js';
 import { follow } from './resolve.js';
 import type { Singleton } from './scope.js';
@@ -19,7 +19,7 @@ export async function load(singleton: Singleton): Promise<NonNullable<Singleton[
   let injected: unknown[] = [];
   const call = (): unknown => {
     const args = all(inject.map((each) => follow(scope.plan(each, what), build)));
-    return after(args, build, (values: unknown[]) => create(...(injected = values)));
+    return after(args, build, (values: unknown[]) => awaitable(create(...(injected = values))));
   };
 
   let made: unknown;
@@ -29,15 +29,9 @@ export async function load(singleton: Singleton): Promise<NonNullable<Singleton[
     throw fault('LOAD_FAILED', what, 'its factory failed', fixFor(cause), { cause });
   }
 
-  if (singleton.kind === 'data') return { value: loadedData(made, { key, steps: [] }, what) };
-  if (!isObject(made)) {
-    throw fault(
-      'LOAD_FAILED',
-      what,
-      'its factory gave no object',
-      'Return the service, or share a value with toData()',
-    );
-  }
+  const protect = (value: unknown): unknown =>
+    saying(what, () => singleton.sharing.protectLoaded(value, key));
+  if (singleton.kind === 'data' || !isObject(made)) return { value: protect(made) };
   // A service that the factory only passed on is for its maker to close.
   const passedOn = isProtected(made) || injected.includes(made);
   const service = made;
@@ -49,7 +43,7 @@ export async function load(singleton: Singleton): Promise<NonNullable<Singleton[
     return closer && (service[closer] as Method)();
   };
   try {
-    return { value: facadeOf(claim(service, build), singleton.expose), close };
+    return { value: protect(claim(service, build)), close };
   } catch (error) {
     await close();
     throw error;

@@ -1,12 +1,11 @@
 import { fault } from '../errors.js';
 import { nameOf, toId, type Id } from '../keys/key.js';
 import { showPart, startsWith, toSteps, type Part } from '../keys/path.js';
-import { copyIfData, givenData } from '../readonly/data.js';
-import { Patch } from '../readonly/patch.js';
+import { Patch, protectOverride } from '../readonly/index.js';
 import { isPlaceholder } from './inversify/recipe.js';
-import { baseSingleton, layersOf, requireExposed, valueOf } from './layers.js';
+import { baseSingleton, layersOf, requireExposed, saying, valueOf } from './layers.js';
 import { readingOf } from './read.js';
-import type { Layers, Scope } from './scope.js';
+import type { Scope } from './scope.js';
 
 export function override(scope: Scope, key: unknown, path: unknown, value: unknown): void {
   const part: Part = {
@@ -26,7 +25,10 @@ export function override(scope: Scope, key: unknown, path: unknown, value: unkno
   requireExposed(layers, part.steps, what);
   if (part.steps.includes('constructor')) refuseInheritedConstructor(scope, part, what);
 
-  const patch = new Patch(part.steps, protectOverride(layers, value, part, what));
+  const patch = new Patch(
+    part.steps,
+    saying(what, () => protectOverride(layers.singleton?.sharing, value, part)),
+  );
   const kept = scope.overrides.get(part.key)?.filter(({ steps }) => !startsWith(steps, part.steps)) ?? [];
   scope.overrides.set(part.key, [...kept, patch]);
 
@@ -49,11 +51,6 @@ export function dropOverrides(scope: Scope, key: Id): void {
   const placeholder = !scope.singletons.has(key) && scope.bindings.own(key).find(isPlaceholder);
   if (placeholder) scope.bindings.remove(placeholder);
   else scope.bindings.announceChange();
-}
-
-function protectOverride({ singleton }: Layers, value: unknown, part: Part, what: string): unknown {
-  if (singleton?.kind === 'data') return givenData(value, part, what);
-  return singleton && !part.steps.length ? value : copyIfData(value);
 }
 
 /** Fails now if it can be known now. Over a parent that has not started, the first read fails instead. */

@@ -1,10 +1,11 @@
 import { fault } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
 import type { Part } from '../keys/path.js';
+import { readPlain } from '../readonly/index.js';
 import { isThenable } from '../readonly/kinds.js';
 import { newBuild, within } from './ambient.js';
 import type { Recipe } from './inversify/recipe.js';
-import { layersOf, protectPlain, readLayers, readOver, valueOf } from './layers.js';
+import { layersOf, readLayers, saying } from './layers.js';
 import { plainRecipe, resolveRecipe } from './resolve.js';
 import type { Reading, Scope } from './scope.js';
 
@@ -29,7 +30,7 @@ export function readingOf(scope: Scope, { key, steps }: Part, what: string): Rea
         `Await container.getAsync(${name}) first`,
       );
     }
-    return valueOf(readOver(protectPlain(layers, base), layers.patches, steps, what));
+    return saying(what, () => readPlain(layers.singleton?.sharing, base, layers.patches, steps));
   };
   return { live };
 }

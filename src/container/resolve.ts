@@ -1,12 +1,13 @@
 import type { GetAllOptions, ResolutionContext } from 'inversify';
 import { fault } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
+import { readPlain, withoutThen } from '../readonly/index.js';
 import { isCatchAll, isThenable } from '../readonly/kinds.js';
 import { newBuild, within, withinAsync, type Build } from './ambient.js';
 import { after, all, construct, constructBare, owningFactory } from './construct.js';
 import { refuseAsync } from './inversify/bindings.js';
 import type { Dependency, Recipe, ValueBinding } from './inversify/recipe.js';
-import { isCovered, layersOf, protectPlain, readLayers, readOver, valueOf } from './layers.js';
+import { isCovered, layersOf, readLayers, saying, valueOf } from './layers.js';
 import { claim } from './ownership.js';
 import type { Scope } from './scope.js';
 import { shared } from './sharing.js';
@@ -87,7 +88,7 @@ function resolveKey(key: Id, recipe: Recipe, build: Build): unknown {
   const value = resolveRecipe(recipe, build);
   if (!layers.singleton && !layers.patches.length) return value;
   return after(value, build, (base) =>
-    valueOf(readOver(protectPlain(layers, base), layers.patches, [], what)),
+    saying(what, () => readPlain(layers.singleton?.sharing, base, layers.patches, [])),
   );
 }
 
@@ -171,20 +172,6 @@ function owned(value: unknown, build: Build): unknown {
   return isCatchAll(value)
     ? withoutThen(value)
     : Promise.resolve(value).then((arrived) => claim(arrived, build));
-}
-
-const wrappers = new WeakMap<object, object>();
-
-/** Hides the `then` of a mock that has every member. Awaiting it would never end. */
-function withoutThen(value: unknown): unknown {
-  if (!isThenable(value)) return value;
-  if (!wrappers.has(value)) {
-    wrappers.set(
-      value,
-      new Proxy(value, { get: (mock, name) => (name === 'then' ? undefined : Reflect.get(mock, name)) }),
-    );
-  }
-  return wrappers.get(value);
 }
 
 const contexts = new WeakMap<Scope, ResolutionContext>();

@@ -2,7 +2,7 @@ import type { Container, GetAllOptions } from 'inversify';
 import { fault } from '../errors.js';
 import type { Id } from '../keys/key.js';
 import type { Part } from '../keys/path.js';
-import type { Patch } from '../readonly/patch.js';
+import type { Patch, Sharing } from '../readonly/index.js';
 import { Bindings } from './inversify/bindings.js';
 import type { Binding, Dependency, Recipe, ValueBinding } from './inversify/recipe.js';
 
@@ -13,7 +13,7 @@ export interface Singleton {
   readonly kind: 'data' | 'service';
   readonly create: (...injected: unknown[]) => unknown;
   readonly inject: readonly Id[];
-  readonly expose?: readonly PropertyKey[];
+  readonly sharing: Sharing;
   readonly dispose?: (service: unknown) => unknown;
   /** The singletons of the same container that must be loaded first. */
   needs: readonly Singleton[];

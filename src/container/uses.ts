@@ -1,7 +1,8 @@
 import { overlap, type Part } from '../keys/path.js';
 import { fieldsOn } from './declared-fields.js';
 import type { Dependency, Recipe } from './inversify/recipe.js';
-import { baseSingleton, isCovered, layersOf, protectPlain, readLayers, readOver } from './layers.js';
+import { protectPlain, readOver } from '../readonly/index.js';
+import { baseSingleton, isCovered, layersOf, readLayers } from './layers.js';
 import type { Scope } from './scope.js';
 
 const WHAT = 'A service was resolved';
@@ -90,7 +91,11 @@ function isComputed(scope: Scope, { key, steps }: Part): boolean {
   try {
     const { live, value } =
       readLayers(layers, steps, WHAT) ??
-      readOver(protectPlain(layers, (binding as { value: unknown }).value), layers.patches, steps, WHAT);
+      readOver(
+        protectPlain(layers.singleton?.sharing, (binding as { value: unknown }).value),
+        layers.patches,
+        steps,
+      );
     return live !== undefined || typeof value === 'function';
   } catch {
     return false;

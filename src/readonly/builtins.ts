@@ -1,4 +1,4 @@
-import { detached, isBytes, tagOf, type Method } from './kinds.js';
+import { detached, isBytes, prototypesOf, tagOf, type Method } from './kinds.js';
 
 /** The built-in classes that keep their state out of reach of Object.freeze, and how to copy each. */
 const COPIERS = new Map<string, (source: never) => object>([
@@ -16,8 +16,10 @@ const READERS = ['get', 'forEach', 'keys', 'values', 'entries', Symbol.iterator]
 /** Matches the methods through which those classes change. */
 export const BUILTIN_WRITER = /^(set|add|append|delete|clear|sort|compile|getOrInsert)/;
 
+/** Whether an object is of one of those classes or a subclass. The tag alone would admit MobX's imitations. */
 export function isBuiltin(object: object): boolean {
-  return COPIERS.has(tagOf(object));
+  const tag = tagOf(object);
+  return COPIERS.has(tag) && prototypesOf(object).at(-1)?.constructor.name === tag;
 }
 
 /** An object of the same kind and prototype, without properties or entries. */
@@ -25,31 +27,39 @@ export function shellOf(source: object): object {
   const prototype = Object.getPrototypeOf(source);
   const shell = Array.isArray(source)
     ? new Array(source.length)
-    : COPIERS.get(tagOf(source))?.(source as never);
+    : isBuiltin(source) && COPIERS.get(tagOf(source))!(source as never);
   return shell ? Object.setPrototypeOf(shell, prototype) : Object.create(prototype);
 }
 
 /** The keys and values of a Map or a Set; nothing for other objects. */
 export function entriesOf(source: object): [unknown, unknown][] {
-  const tag = tagOf(source);
-  return tag === 'Map' || tag === 'Set' ? [...(source as Map<unknown, unknown>).entries()] : [];
+  const isCollection = isBuiltin(source) && ['Map', 'Set'].includes(tagOf(source));
+  return isCollection ? [...(source as Map<unknown, unknown>).entries()] : [];
 }
 
-/** Fills the shell of a Map or a Set. One that holds byte arrays hands out copies of them. */
+/** What a built-in holds out of sight, as a list that differs whenever the object does. */
+export function stateOf(builtin: object): unknown[] {
+  if (Symbol.iterator in builtin) return [...(builtin as Map<unknown, unknown>).entries()].flat();
+  return [tagOf(builtin) === 'Date' ? builtin.valueOf() : `${builtin}`];
+}
+
+/** Fills the shell of a Map or a Set. */
 export function fillEntries(shell: object, entries: [unknown, unknown][]): void {
-  const isMap = tagOf(shell) === 'Map';
   for (const [key, value] of entries) {
-    if (isMap) Map.prototype.set.call(shell, key, value);
+    if (tagOf(shell) === 'Map') Map.prototype.set.call(shell, key, value);
     else Set.prototype.add.call(shell, value);
   }
-  if (!entries.some((entry) => entry.some(isBytes))) return;
+}
 
-  for (const name of READERS.filter((reader) => reader in shell)) {
-    const value = (...args: unknown[]): unknown => {
+/** The members that make a Map or a Set hand out copies of the byte arrays among its entries. */
+export function byteReaders(collection: object, entries: [unknown, unknown][]): [PropertyKey, Method][] {
+  if (!entries.some((entry) => entry.some(isBytes))) return [];
+  const reader =
+    (name: PropertyKey): Method =>
+    (...args) => {
       const copies = entries.map((entry) => entry.map(detached) as [unknown, unknown]);
-      const copy = isMap ? new Map(copies) : new Set(copies.map(([key]) => key));
+      const copy = tagOf(collection) === 'Map' ? new Map(copies) : new Set(copies.map(([key]) => key));
       return (Reflect.get(copy, name) as Method).apply(copy, args);
     };
-    Object.defineProperty(shell, name, { value });
-  }
+  return READERS.filter((name) => name in collection).map((name) => [name, reader(name)]);
 }

@@ -1,81 +1,108 @@
-import { fault } from '../errors.js';
+import { refusal } from '../errors.js';
 import { showPart, type Part } from '../keys/path.js';
 import { isBuiltin } from './builtins.js';
-import { isBytes, isCatchAll, isPlain, resourceKind } from './kinds.js';
-import { isProtected } from './mark.js';
-import { keepLiveObjects, protect, stepsTo, type Substitute } from './protect.js';
+import { isExempt, trust } from './exempt.js';
+import { Guards } from './guards.js';
+import {
+  describe,
+  hasUnlistedMembers,
+  isBytes,
+  isCatchAll,
+  isPlain,
+  prototypesOf,
+  resourceKind,
+} from './kinds.js';
+import type { Changing } from './members.js';
+import { protect, stepsTo, type Place, type Rules } from './protect.js';
+import { refuseWrite } from './refusals.js';
+import { Snapshots } from './snapshots.js';
 
-function refuseResources({ key, steps }: Part, what: string): Substitute {
-  return (object, place) => {
-    const kind = resourceKind(object);
-    if (!kind) return undefined;
-    throw fault(
-      'NOT_DATA',
-      what,
-      `${showPart({ key, steps: [...steps, ...stepsTo(place)] })} is ${kind}, not data`,
-      kind === 'a promise' ? 'Await it first' : 'Share it through toService()',
-    );
-  };
-}
-
-/** Protects what a data factory returned, which now belongs to the container. */
-export function loadedData(value: unknown, part: Part, what: string): unknown {
-  return protect(value, refuseResources(part, what), true);
-}
-
-/** Protects an override of data. The caller's objects stay unfrozen, and stubs stay stubs. */
-export function givenData(value: unknown, part: Part, what: string): unknown {
-  const refuse = refuseResources(part, what);
-  return protect(value, (object, place) => (isCatchAll(object) ? object : refuse(object, place)));
-}
-
-/** Whether an object is data by its looks alone: no class of the user's, no methods, no mock. */
+/** Whether an object is data by its looks alone: it has no methods, of its own or from a class of the user's. */
 export function looksLikeData(object: object): boolean {
-  if (isCatchAll(object)) return false;
-  if (Array.isArray(object) || isBuiltin(object) || isBytes(object)) return true;
-  const members = Object.values(Object.getOwnPropertyDescriptors(object));
-  return isPlain(object) && members.every(({ value }) => typeof value !== 'function');
+  if (hasUnlistedMembers(object)) return false;
+  if (isBytes(object)) return true;
+  if (Array.isArray(object) || isBuiltin(object)) {
+    const subclasses = prototypesOf(object).slice(0, -1);
+    return subclasses.every((prototype) => Reflect.ownKeys(prototype).length === 1);
+  }
+  return (
+    isPlain(object) &&
+    Reflect.ownKeys(object).every((name) => typeof describe(object, name).value !== 'function')
+  );
 }
 
-/** Everything that an object holds directly, to tell later whether it has changed. */
-function contentsOf(object: object): unknown[] {
-  const own = Reflect.ownKeys(object).flatMap((name) => [
-    name,
-    Object.getOwnPropertyDescriptor(object, name)!.value,
-  ]);
-  const inner = isBuiltin(object) ? [object.valueOf(), (object as URL).href] : [];
-  const iterated =
-    isBuiltin(object) && Symbol.iterator in object ? [...(object as Iterable<unknown>)].flat() : [];
-  return [...own, ...inner, ...iterated];
-}
-
-/**
- * Makes a function that gives read-only copies of data that its owner may still change. It gives the same copy for as
- * long as the data stays the same.
- */
-export function copier(substitute: Substitute): (value: unknown) => unknown {
-  const copies = new WeakMap<object, { copy: unknown; sources: [object, unknown[]][] }>();
-  const unchanged = ([source, before]: [object, unknown[]]): boolean => {
-    const now = contentsOf(source);
-    return now.length === before.length && now.every((item, index) => Object.is(item, before[index]));
-  };
-
-  return (value) => {
-    if (typeof value !== 'object' || !value || isProtected(value)) return value;
-    const known = copies.get(value);
-    if (known?.sources.every(unchanged)) return known.copy;
-
-    const sources: object[] = [];
-    const copy = protect(value, (object, place) => substitute(object, place) ?? void sources.push(object));
-    // Comparing bytes would cost more than copying them again.
-    if (sources.some(isBytes)) copies.delete(value);
-    else copies.set(value, { copy, sources: sources.map((source) => [source, contentsOf(source)]) });
-    return copy;
+/** Reads values that plain inversify binds, which their owner may still change. */
+function changing(rules: Rules): Changing {
+  const snapshots = new Snapshots(rules);
+  // Judging a record takes as long as the record is wide, so a path does it once.
+  const verdicts = new WeakMap<object, boolean>();
+  return {
+    protect: (value) => snapshots.of(value),
+    canEnter(object) {
+      if (!verdicts.has(object)) verdicts.set(object, !isExempt(object) && !rules.substitute(object));
+      return verdicts.get(object)!;
+    },
   };
 }
+
+/** The protection of one key's data, wherever its value comes from. */
+export class Data {
+  /** For a value that plain inversify binds in the place of the data. */
+  readonly rebound: Changing;
+  readonly #guards = new Guards(
+    (value) => (typeof value === 'object' ? protect(value, this.#lenient) : value),
+    refuseWrite,
+  );
+
+  /** Lets resources and mocks pass as they are, where it is too late to refuse them. */
+  readonly #lenient: Rules = {
+    guards: this.#guards,
+    substitute: (object) =>
+      this.#trusted(object) ?? (isCatchAll(object) || resourceKind(object) ? object : undefined),
+  };
+
+  constructor(private readonly immutable: readonly NewableFunction[]) {
+    this.rebound = changing(this.#lenient);
+  }
+
+  /** Protects what a factory returned, which now belongs to the container. */
+  loaded(value: unknown, part: Part): unknown {
+    const substitute: Rules['substitute'] = (object, place) =>
+      this.#trusted(object) ?? refuseResource(object, part, place);
+    return protect(value, { guards: this.#guards, substitute, inPlace: true });
+  }
+
+  /** Protects an override. The caller's objects stay unfrozen, and stubs stay stubs. */
+  given(value: unknown, part: Part): unknown {
+    const substitute: Rules['substitute'] = (object, place) =>
+      this.#trusted(object) ?? (isCatchAll(object) ? object : refuseResource(object, part, place));
+    return protect(value, { guards: this.#guards, substitute });
+  }
+
+  /** For a value of no declared kind, in which only what looks like data is copied. */
+  static undeclared(): Changing {
+    const guards = new Data([]).#guards;
+    return changing({ guards, substitute: (object) => (looksLikeData(object) ? undefined : object) });
+  }
+
+  #trusted(object: object): object | undefined {
+    return this.immutable.some((type) => object instanceof type) ? trust(object) : undefined;
+  }
+}
+
+function refuseResource(object: object, { key, steps }: Part, place: Place): undefined {
+  const kind = resourceKind(object);
+  if (!kind) return undefined;
+  throw refusal(
+    'NOT_DATA',
+    `${showPart({ key, steps: [...steps, ...stepsTo(place)] })} is ${kind}, not data`,
+    kind === 'a promise' ? 'Await it first' : 'Share it through toService()',
+  );
+}
+
+export const undeclared = Data.undeclared();
 
 /** For a value of no declared kind: data comes out as a read-only copy, anything else as it is. */
-export const copyIfData = copier((object) => (looksLikeData(object) ? undefined : object));
-
-/** For a value that plain inversify binds in the place of data. */
-export const copyAsData = copier(keepLiveObjects);
+export function copyIfData(value: unknown): unknown {
+  return undeclared.protect(value);
+}

@@ -1,65 +1,222 @@
-import { copier, looksLikeData } from './data.js';
-import { isClass, isObject, isPromise, prototypesOf, type Members, type Method } from './kinds.js';
-import { markProtected, refuseWrite } from './mark.js';
-import { binder } from './members.js';
+import { looksLikeData } from './data.js';
+import { isExempt } from './exempt.js';
+import { Guards } from './guards.js';
+import { HandBack } from './hand-back.js';
+import {
+  isClass,
+  isObject,
+  isPromise,
+  nativeNameOf,
+  prototypesOf,
+  tagOf,
+  type Members,
+  type Method,
+} from './kinds.js';
+import { isProtected, markProtected } from './mark.js';
+import { BoundMethods, type Changing } from './members.js';
+import { refuseServiceWrite } from './refusals.js';
+import { Snapshots } from './snapshots.js';
+import { View } from './view.js';
 
-/** The names of an object's members, own and inherited. */
-function memberNames(object: object): PropertyKey[] {
-  const own = Reflect.ownKeys(object).filter(
-    (name) => typeof name === 'string' || Object.prototype.propertyIsEnumerable.call(object, name),
+type Name = string | symbol;
+
+/** The language's own methods that must run on the view: on the original they would undo a binding, or write. */
+const GENERIC_METHODS = ['call', 'apply', 'bind', '__defineGetter__', '__defineSetter__'];
+
+const servicesByFacade = new WeakMap<object, Service>();
+
+/** Gives what readers see of a service: a view of all its members, or of those in `expose`. */
+export function facadeOf(service: object, expose?: readonly Name[]): object {
+  return new Service(service, expose).facade;
+}
+
+/** The service behind a facade. */
+export function serviceBehind(value: unknown): Service | undefined {
+  return servicesByFacade.get(value as object);
+}
+
+/** One service, and all that its readers have been given of it. */
+export class Service implements Changing {
+  readonly facade: object;
+  readonly handBack: HandBack;
+  readonly #views = new WeakMap<object, object>();
+  readonly #promises = new WeakMap<object, object>();
+  readonly #methods = new BoundMethods();
+  readonly #snapshots = new Snapshots(
+    {
+      guards: new Guards((value) => this.protect(value), refuseServiceWrite),
+      substitute: (object) => this.#unlessData(object),
+      gettersOnSource: true,
+    },
+    (copy, source) => this.handBack.note(copy, source),
   );
-  if (typeof object === 'function') return Object.keys(object);
-  return [...own, ...prototypesOf(object).flatMap(Reflect.ownKeys)].filter((name) => name !== 'constructor');
-}
 
-/** Whether a value is a function and nothing more: no class, and no members of its own. */
-function isBareFunction(value: unknown): boolean {
-  return typeof value === 'function' && !isClass(value) && !Object.keys(value).length;
-}
-
-/**
- * Gives what readers see of a service: its exposed members, methods bound and properties live. An object with
- * behaviour found in a property gets a facade of its own, since it may point back at the service.
- */
-export function facadeOf(service: object, expose?: readonly PropertyKey[]): object {
-  const facades = new WeakMap<object, object>();
-
-  const conceal = (result: unknown): unknown => {
-    if (!isObject(result)) return result;
-    // A promise with members of its own (a `cancel`) would lose them to `then`.
-    if (isPromise(result)) return Object.keys(result).length ? result : result.then(conceal);
-    return facades.get(result) ?? result;
-  };
-  const bind = binder(conceal);
-  const copy = copier((object) => {
-    if (isPromise(object)) return conceal(object) as object;
-    return facades.get(object) ?? (looksLikeData(object) ? undefined : build(object as Members));
-  });
-  const reveal = (target: Members, name: PropertyKey): unknown => bind(copy(target[name]), target);
-
-  /** Serves the members that a service gains later, which would otherwise read as undefined. */
-  const laterMembers = (target: Members): object =>
-    new Proxy(Object.create(Object.getPrototypeOf(target)), {
-      get: (base, name) => (typeof name === 'symbol' || name in base ? base[name] : reveal(target, name)),
-    });
-
-  function build(target: Members, names?: readonly PropertyKey[]): object {
-    const facade: object =
-      typeof target === 'function'
-        ? (...args: unknown[]) => conceal((target as Method)(...args))
-        : Object.create(names ? Object.prototype : laterMembers(target));
-    facades.set(target, facade);
-
-    for (const name of new Set(names ?? memberNames(target))) {
-      const holder = [target, ...prototypesOf(target)].find((object) => Object.hasOwn(object, name));
-      const member = holder && Object.getOwnPropertyDescriptor(holder, name);
-      const access: PropertyDescriptor = isBareFunction(member?.value)
-        ? { value: markProtected((...args: unknown[]) => conceal((target[name] as Method)(...args))) }
-        : { get: () => reveal(target, name), set: refuseWrite };
-      Object.defineProperty(facade, name, { ...access, enumerable: Boolean(names ?? member?.enumerable) });
-    }
-    return Object.freeze(markProtected(facade));
+  constructor(
+    readonly original: object,
+    readonly expose: readonly Name[] | undefined,
+  ) {
+    this.handBack = new HandBack(original);
+    this.facade = this.#open(expose ? new ExposedView(original, this) : new ServiceView(original, this));
+    this.#views.set(original, this.facade);
+    servicesByFacade.set(this.facade, this);
   }
 
-  return build(service as Members, expose);
+  /** What readers see of a value that the service holds: a snapshot of data, and a view of anything else. */
+  protect(value: unknown): unknown {
+    if (!isObject(value)) return value;
+    const view = this.#views.get(value);
+    if (view) return view;
+    if (typeof value !== 'function') return this.#snapshots.of(value);
+    // A function in a list is no method. Unless it has state to protect, it keeps its identity.
+    return Object.keys(value).length && !isLeftAlone(value) ? this.#viewOf(value) : value;
+  }
+
+  canEnter(object: object, step: string): boolean {
+    return object !== this.original || (this.expose?.includes(step) ?? true);
+  }
+
+  /** What readers see of a function that is a member of `holder`. */
+  methodOf(method: Method, holder: ServiceView): unknown {
+    if (method === this.original) return this.facade;
+    return this.#methods.of(method, holder.original, () =>
+      isLeftAlone(method) ? method : this.#open(new ServiceView(method, this, holder)),
+    );
+  }
+
+  /** What a method returns is the reader's own, unless readers know it by a view. */
+  conceal(result: unknown): unknown {
+    return this.#views.get(result as object) ?? result;
+  }
+
+  #unlessData(object: object): object | undefined {
+    if (this.#views.has(object)) return this.#views.get(object);
+    if (looksLikeData(object)) return undefined;
+    // A subclass of Promise may start work in `then`, and a promise with a `cancel` would lose it.
+    const isOrdinaryPromise =
+      isPromise(object) && prototypesOf(object).length === 1 && !Object.keys(object).length;
+    return isOrdinaryPromise ? this.#promiseFor(object) : this.#viewOf(object);
+  }
+
+  #viewOf(object: object): object {
+    const view = this.#open(new ServiceView(object, this));
+    this.#views.set(object, view);
+    return view;
+  }
+
+  /** A promise in a property may hold the service, as a `ready` often does. */
+  #promiseFor(promise: Promise<unknown>): object {
+    if (!this.#promises.has(promise)) {
+      const chained = promise.then((result) => this.conceal(result));
+      // Merely reading the property must not turn a failure that the service handles into an unhandled one.
+      chained.catch(() => {});
+      this.#promises.set(promise, chained);
+      this.handBack.note(chained, promise);
+    }
+    return this.#promises.get(promise)!;
+  }
+
+  #open({ proxy, original }: View): object {
+    this.handBack.note(proxy, original);
+    return markProtected(proxy);
+  }
+}
+
+/** A class is compared by identity and extended, so it is handed on as it is. */
+function isLeftAlone(fn: object): boolean {
+  return isProtected(fn) || isExempt(fn) || isClass(fn) || GENERIC_METHODS.includes(nativeNameOf(fn)!);
+}
+
+/** The view of a service, or of an object or a method in it. */
+class ServiceView extends View {
+  readonly #isAsync: boolean;
+  /** The method that was read last, and its view. It spares a run of calls the look-up. */
+  #method: unknown;
+  #methodView: unknown;
+
+  constructor(
+    original: object,
+    protected readonly service: Service,
+    /** The view of the object that a method is bound to. */
+    private readonly holder?: ServiceView,
+    standIn?: object,
+  ) {
+    super(original, standIn);
+    this.#isAsync = tagOf(original) === 'AsyncFunction';
+  }
+
+  get(_: unknown, name: Name): unknown {
+    const member = (this.original as Members)[name];
+    if (!isObject(member) || this.#isLineage(name, member)) return member;
+    if (typeof member !== 'function') return this.service.protect(member);
+    if (member !== this.#method) {
+      this.#methodView = this.service.methodOf(member, this);
+      this.#method = member;
+    }
+    return this.#methodView;
+  }
+
+  override apply(_: unknown, caller: unknown, args: unknown[]): unknown {
+    const { holder } = this;
+    // A static method runs on the subclass that it was called on.
+    const isBound = holder && !(typeof caller === 'function' && holder.isInheritedBy(caller));
+    const result = super.apply(_, isBound ? holder.original : caller, this.service.handBack.restoreAll(args));
+    // Only an async function's promise is sure to be new. Any other may be stored, handled already, or lazy.
+    if (this.#isAsync && isPromise(result)) return result.then((value) => this.#conceal(value));
+    return this.#conceal(result);
+  }
+
+  override construct(_: unknown, args: unknown[], newTarget: object): object {
+    return this.#conceal(super.construct(_, this.service.handBack.restoreAll(args), newTarget)) as object;
+  }
+
+  /** With `expose`, any part may lead back to the service and print what is hidden. */
+  protected override printed(): object {
+    return this.service.expose && !this.holder ? super.printed() : this.original;
+  }
+
+  #conceal(result: unknown): unknown {
+    if (!isObject(result)) return result;
+    return result === this.holder?.original ? this.holder.proxy : this.service.conceal(result);
+  }
+
+  /** `instanceof`, `extends` and checks of a class need the real constructor and prototype. */
+  #isLineage(name: Name, member: object): boolean {
+    if (name === 'constructor') return typeof member === 'function';
+    if (name === 'prototype') return typeof this.original === 'function';
+    return name === '__proto__' && member === this.getPrototypeOf();
+  }
+}
+
+/** The view of a service with `expose`. It has those members, and what any object or function of its class has. */
+class ExposedView extends ServiceView {
+  readonly #exposed = new Set(this.service.expose);
+  readonly #inherited = typeof this.original === 'function' ? Function.prototype : Object.prototype;
+  readonly #forwarded = new Set<Name>([
+    ...this.#exposed,
+    ...['constructor', Symbol.toStringTag],
+    ...(typeof this.original === 'function' ? ['length', 'name', 'prototype', Symbol.hasInstance] : []),
+  ]);
+
+  constructor(original: object, service: Service) {
+    // An array could not hide its length, and would look full of holes.
+    super(original, service, undefined, Array.isArray(original) ? {} : undefined);
+  }
+
+  override get(_: unknown, name: Name): unknown {
+    return this.#forwarded.has(name) ? super.get(_, name) : Reflect.get(this.#inherited, name, this.proxy);
+  }
+
+  override has(_: unknown, name: Name): boolean {
+    return this.#exposed.has(name) || name in this.#inherited;
+  }
+
+  override ownKeys(): Name[] {
+    return [...this.#exposed];
+  }
+
+  protected override ownMember(name: Name): PropertyDescriptor | undefined {
+    if (!this.#exposed.has(name)) return undefined;
+    const holder = [this.original, ...prototypesOf(this.original)].find((each) => Object.hasOwn(each, name));
+    return { ...(holder && Object.getOwnPropertyDescriptor(holder, name)), enumerable: true };
+  }
 }

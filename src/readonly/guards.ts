@@ -1,13 +1,9 @@
 import { BUILTIN_WRITER, isBuiltin } from './builtins.js';
 import { prototypesOf, tagOf, type Method } from './kinds.js';
-import { originalOf, refuseWrite } from './mark.js';
-
-type Protect = (value: unknown) => unknown;
+import { originalOf } from './mark.js';
 
 /** Source text that reaches state no copy can have: #private members, compiled or not, and native slots. */
 const PRIVATE_STATE = /\.#|#\w+ in |\.get\(this\)|private\w*\(this\b|\[native code\]/i;
-
-const guardsByPrototype = new WeakMap<object, PropertyDescriptorMap>();
 
 /** Makes a member of a copy run on the original, which alone has the private state. */
 function onOriginal(member: Method): Method {
@@ -18,31 +14,22 @@ function onOriginal(member: Method): Method {
   };
 }
 
-/** An accessor that stays live, protects what it returns, and refuses writes. */
-export function guardAccessor(get: Method | undefined, protect: Protect): PropertyDescriptor {
-  return {
-    get(): unknown {
-      return protect(get?.call(this));
-    },
-    set: refuseWrite,
-  };
+/** An inherited member that freezing does not make safe. */
+interface Hazard {
+  readonly kind: 'accessor' | 'method' | 'writer';
+  readonly member: Method | undefined;
+  readonly isPrivate: boolean;
 }
 
-/** Like {@link guardAccessor}, for an own accessor, which may be native (an error's `stack`). */
-export function guardOwnAccessor(get: Method | undefined, protect: Protect): PropertyDescriptor {
-  return guardAccessor(get && PRIVATE_STATE.test(`${get}`) ? onOriginal(get) : get, protect);
-}
+const hazardsByPrototype = new WeakMap<object, Map<PropertyKey, Hazard>>();
 
-/**
- * The properties that shadow whatever an instance inherits that could change it or leak its insides. They go on the
- * instance, not on a new prototype, so that strict deep equality still sees the same class.
- */
-export function inheritedGuards(instance: object, protect: Protect): PropertyDescriptorMap {
+/** Finds what an instance inherits that could change it, leak its insides, or fail on a copy of it. */
+export function hazardsOf(instance: object): Map<PropertyKey, Hazard> {
   const nearest = Object.getPrototypeOf(instance) as object;
-  let guards = guardsByPrototype.get(nearest);
-  if (guards) return guards;
+  let hazards = hazardsByPrototype.get(nearest);
+  if (hazards) return hazards;
 
-  guardsByPrototype.set(nearest, (guards = Object.create(null) as PropertyDescriptorMap));
+  hazardsByPrototype.set(nearest, (hazards = new Map()));
   let baseIsPrivate = false;
   for (const prototype of prototypesOf(instance).reverse()) {
     if (Array.isArray(prototype)) continue;
@@ -57,12 +44,58 @@ export function inheritedGuards(instance: object, protect: Protect): PropertyDes
       const isPrivate: boolean = PRIVATE_STATE.test(text) || (throughSuper && /\bsuper\b/.test(text));
       baseIsPrivate ||= isPrivate;
 
-      if (get || set) guards[name] = guardAccessor(isPrivate ? onOriginal(member) : member, protect);
-      else if (isPrivate) guards[name] = { value: onOriginal(member) };
-      else if (builtin && BUILTIN_WRITER.test(String(name))) guards[name] = { value: refuseWrite };
-      else if (typeof value === 'object') guards[name] = guardAccessor(() => value, protect);
-      else delete guards[name];
+      if (get || set) hazards.set(name, { kind: 'accessor', member, isPrivate });
+      else if (isPrivate) hazards.set(name, { kind: 'method', member, isPrivate });
+      else if (builtin && BUILTIN_WRITER.test(String(name)))
+        hazards.set(name, { kind: 'writer', member, isPrivate });
+      else if (typeof value === 'object')
+        hazards.set(name, { kind: 'accessor', member: () => value, isPrivate });
+      else hazards.delete(name);
     }
   }
-  return guards;
+  return hazards;
+}
+
+/** Makes the properties that go on protecting a frozen object when it is used. */
+export class Guards {
+  readonly #inherited = new WeakMap<Hazard, PropertyDescriptor>();
+
+  constructor(
+    /** Protects what a getter returns. */
+    readonly protect: (value: unknown) => unknown,
+    readonly refuse: () => never,
+  ) {}
+
+  /** An accessor that stays live, protects what it returns, and refuses writes. */
+  accessor(get: Method | undefined): PropertyDescriptor {
+    const { protect } = this;
+    return {
+      get(): unknown {
+        return protect(get?.call(this));
+      },
+      set: this.refuse,
+    };
+  }
+
+  /** Like {@link accessor}, for an instance's own accessor, which may be native, as an error's `stack` is. */
+  ownAccessor(get: Method | undefined): PropertyDescriptor {
+    return this.accessor(PRIVATE_STATE.test(`${get}`) ? onOriginal(get!) : get);
+  }
+
+  /**
+   * Shadows the hazards that an instance inherits. The guards go on the instance, not on a new prototype, so that strict
+   * deep equality still sees the same class.
+   */
+  shadowInherited(instance: object): void {
+    for (const [name, hazard] of hazardsOf(instance)) {
+      if (!this.#inherited.has(hazard)) this.#inherited.set(hazard, this.#guardOf(hazard));
+      if (!Object.hasOwn(instance, name)) Object.defineProperty(instance, name, this.#inherited.get(hazard)!);
+    }
+  }
+
+  #guardOf({ kind, member, isPrivate }: Hazard): PropertyDescriptor {
+    const safe = isPrivate ? onOriginal(member!) : member;
+    if (kind === 'accessor') return this.accessor(safe);
+    return { value: kind === 'writer' ? this.refuse : safe };
+  }
 }

@@ -10,7 +10,12 @@ export function isObject(value: unknown): value is Members {
 }
 
 export function tagOf(value: unknown): string {
-  return Object.prototype.toString.call(value).slice(8, -1);
+  try {
+    return Object.prototype.toString.call(value).slice(8, -1);
+  } catch {
+    // A strict Proxy may object to the question.
+    return 'Object';
+  }
 }
 
 /** The prototypes of an object, nearest first, without Object.prototype. */
@@ -21,14 +26,43 @@ export function prototypesOf(object: object): object[] {
   return prototypes.slice(0, -1);
 }
 
-/** Whether an object is an object literal or an array, and so no class instance. */
+const ENVIRONMENT_PROTOTYPE: unknown = Object.getPrototypeOf(globalThis.process?.env ?? {});
+
+/** Whether an object is an object literal, an array or `process.env`, and so no class instance. */
 export function isPlain(object: object): boolean {
   const prototype = Object.getPrototypeOf(object);
-  return !prototype || !Object.getPrototypeOf(prototype) || Array.isArray(prototype);
+  if (!prototype || prototype === ENVIRONMENT_PROTOTYPE) return true;
+  return !Object.getPrototypeOf(prototype) || Array.isArray(prototype);
+}
+
+/** The names of an object's own members. */
+export function namesOf(object: object): PropertyKey[] {
+  const names = Reflect.ownKeys(object);
+  // A MobX array has its elements without listing them.
+  const unlisted = Array.isArray(object) && 0 in object && !Object.hasOwn(object, 0);
+  return unlisted ? [...object.keys(), ...names] : names;
+}
+
+/** Describes one of those members. The value is read as a reader would, since a Proxy may describe another. */
+export function describe(object: object, name: PropertyKey): PropertyDescriptor {
+  const own = Object.getOwnPropertyDescriptor(object, name) ?? { enumerable: true };
+  if (!('get' in own)) own.value = (object as Members)[name];
+  return own;
+}
+
+export function sourceOf(fn: unknown): string {
+  return Function.prototype.toString.call(fn);
 }
 
 export function isClass(value: unknown): boolean {
-  return /^class\b/.test(Function.prototype.toString.call(value));
+  return /^class\b/.test(sourceOf(value));
+}
+
+/** The name of a function that the runtime itself provides. */
+export function nativeNameOf(value: unknown): string | undefined {
+  return typeof value === 'function'
+    ? /^function (\w+)\(\) \{\s*\[native code]/.exec(sourceOf(value))?.[1]
+    : undefined;
 }
 
 export function isThenable(value: unknown): value is Promise<unknown> {
@@ -40,10 +74,24 @@ export function isPromise(value: unknown): value is Promise<unknown> {
   return typeof value === 'object' && (value as Members | null)?.[Symbol.toStringTag] === 'Promise';
 }
 
-/** Whether an object is a proxy that answers, or objects to, every name. A copy of it would be empty. */
+/** Whether an object is a proxy that answers, or objects to, every name. */
 export function isCatchAll(object: object): boolean {
   try {
     return (object as Members).__anyMember !== undefined;
+  } catch {
+    return true;
+  }
+}
+
+/** Whether an object is a Proxy that may answer names which it does not list. */
+export function hasUnlistedMembers(object: object): boolean {
+  if (isCatchAll(object)) return true;
+  if (Array.isArray(object) || !isPlain(object)) return false;
+  if (Object.keys(object).length) return false;
+  try {
+    // Without a module of Node's, only this tells a Proxy from an empty object.
+    globalThis.structuredClone?.(object);
+    return false;
   } catch {
     return true;
   }

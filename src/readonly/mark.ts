@@ -9,11 +9,15 @@ class Host {
 
 // A private field is as invisible as a WeakMap entry, and stays cheap over millions of objects.
 class Mark extends Host {
-  readonly #original: object;
+  #original: object | undefined;
 
-  constructor(object: object, original: object) {
-    super(object);
-    this.#original = original;
+  static reserve(object: object): void {
+    if (!(#original in object)) new Mark(object);
+  }
+
+  static write(object: object, original: object): void {
+    Mark.reserve(object);
+    (object as Mark).#original = original;
   }
 
   static read(value: unknown): object | undefined {
@@ -21,9 +25,14 @@ class Mark extends Host {
   }
 }
 
+/** Makes room for the mark on an object that is about to be frozen. It does not count as protected yet. */
+export function reserveMark(object: object): void {
+  Mark.reserve(object);
+}
+
 /** Records that an object is safe to hand out, and which object holds its private state. */
 export function markProtected<T extends object>(object: T, original: object = object): T {
-  new Mark(object, original);
+  Mark.write(object, original);
   return object;
 }
 
@@ -33,8 +42,4 @@ export function isProtected(value: unknown): boolean {
 
 export function originalOf<T>(value: T): T {
   return (Mark.read(value) as T | undefined) ?? value;
-}
-
-export function refuseWrite(): never {
-  throw new TypeError('A singleton is read-only. Change a copy of it, or override it in a child container.');
 }

@@ -1,14 +1,22 @@
-import { fault } from '../errors.js';
+import { refusal } from '../errors.js';
 import { isClass, isObject, isPlain, type Members, type Method } from './kinds.js';
 import { isProtected, markProtected } from './mark.js';
 
+/** How to read a value that its owner may still change, without protecting more of it than a path asks for. */
+export interface Changing {
+  /** Gives what readers see of the value, or of any part of it. */
+  protect(value: unknown): unknown;
+  /** Whether taking a step and protecting its result is the same as protecting the object and taking the step. */
+  canEnter(object: object, step: string): boolean;
+}
+
 /** Takes one step of a path. A missing step gives `undefined`. */
-export function memberOf(value: unknown, step: string, what: string): unknown {
+export function memberOf(value: unknown, step: string): unknown {
   if (value === undefined || value === null) return undefined;
   const member = (value as Members)[step];
   if (!(step in Object.prototype) || Object.hasOwn(value, step)) return member;
   if (step === 'constructor') {
-    throw fault('INVALID_PATH', what, 'that constructor is inherited', 'Name a member of the singleton');
+    throw refusal('INVALID_PATH', 'that constructor is inherited', 'Name a member of the singleton');
   }
   // A record has no entry called `toString`.
   return isPlain(value) ? undefined : member;
@@ -22,27 +30,28 @@ export function isFixedMember(value: unknown, step: string): boolean {
   return own ? 'value' in own : isPlain(value);
 }
 
-/**
- * Makes a function that binds a method to its object, always to the same result. Other values pass as they are.
- * It binds with a proxy so that the method keeps its own members, as a mock function must.
- */
-export function binder(
-  onResult: (result: unknown) => unknown = (result) => result,
-): (member: unknown, self: unknown) => unknown {
-  const bound = new WeakMap<object, WeakMap<object, unknown>>();
-  return (member, self) => {
-    if (typeof member !== 'function' || !isObject(self) || isProtected(member)) return member;
-    const methods = bound.get(self) ?? new WeakMap<object, unknown>();
-    if (!methods.has(member)) {
-      const apply = (method: Method, _: unknown, args: unknown[]): unknown =>
-        onResult(Reflect.apply(method, self, args));
-      bound.set(
-        self,
-        methods.set(member, isClass(member) ? member : markProtected(new Proxy(member, { apply }))),
-      );
-    }
-    return methods.get(member);
-  };
+/** Remembers one result for each method of each object, so that a bound method has one identity. */
+export class BoundMethods {
+  readonly #byObject = new WeakMap<object, WeakMap<object, unknown>>();
+
+  of(method: object, self: object, bind: () => unknown): unknown {
+    let methods = this.#byObject.get(self);
+    if (!methods) this.#byObject.set(self, (methods = new WeakMap()));
+    if (!methods.has(method)) methods.set(method, bind());
+    return methods.get(method);
+  }
 }
 
-export const bindMethod = binder();
+const bound = new BoundMethods();
+
+/**
+ * Binds a method of data or of a double to its object. Other values pass as they are. It binds with a proxy so that the
+ * method keeps its own members, as a mock function must.
+ */
+export function bindMethod(member: unknown, self: unknown): unknown {
+  if (typeof member !== 'function' || !isObject(self) || isProtected(member)) return member;
+  return bound.of(member, self, () => {
+    const apply = (method: Method, _: unknown, args: unknown[]): unknown => Reflect.apply(method, self, args);
+    return isClass(member) ? member : markProtected(new Proxy(member as Method, { apply }));
+  });
+}

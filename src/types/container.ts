@@ -28,20 +28,39 @@ type Injected<Keys extends readonly Key[]> = { -readonly [I in keyof Keys]: Deep
 
 type Factory<Keys extends readonly Key[], T> = (...values: NoInfer<Injected<Keys>>) => T | PromiseLike<T>;
 
-export interface DataOptions<Keys extends readonly Key[] = readonly Key[]> {
+interface FactoryOptions<Keys extends readonly Key[]> {
   /** The keys whose values the factory receives, in order. */
   readonly inject?: Keys;
 }
 
-export interface ServiceOptions<
+export interface DataOptions<Keys extends readonly Key[] = readonly Key[]> extends FactoryOptions<Keys> {
+  /**
+   * Classes whose instances are trusted not to change, and so are neither frozen nor copied. It is for libraries that
+   * cache on first use, and holds for overrides of the key too.
+   */
+  readonly immutable?: readonly NewableFunction[];
+}
+
+export type ServiceOptions<
   T,
   Service,
   Keys extends readonly Key[] = readonly Key[],
-> extends DataOptions<Keys> {
+> = FactoryOptions<Keys> & {
+  /** Closes the real service. The default is its `Symbol.asyncDispose`, `Symbol.dispose` or `dispose` method. */
+  readonly dispose?: (service: Service) => unknown;
+} & (WithFacade<T> | WithoutFacade);
+
+interface WithFacade<T> {
   /** The members that readers can reach. The default is every member. */
   readonly expose?: readonly (unknown extends T ? string | symbol : Exclude<keyof T, number>)[];
-  /** Closes the real service. The default is its `Symbol.asyncDispose` or `Symbol.dispose` method. */
-  readonly dispose?: (service: Service) => unknown;
+  readonly facade?: true;
+}
+
+interface WithoutFacade {
+  /** With `false`, readers get the object itself: for a client that must be written to or compared by identity. */
+  readonly facade?: boolean;
+  /** Only a facade can hide members. */
+  readonly expose?: undefined;
 }
 
 /** What `bindSingleton(key)` returns. */

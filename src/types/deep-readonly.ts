@@ -54,3 +54,35 @@ type MethodName<T, K extends keyof T = keyof T> = K extends unknown
       ? K
       : never
   : never;
+
+/** Undoes {@link DeepReadonly}, and stops where that stops. */
+export type Writable<T> = unknown extends T
+  ? T
+  : T extends Primitive | AnyFunction | Date
+    ? T
+    : T extends Collection
+      ? WritableCollection<T>
+      : WritableObject<T>;
+
+type WritableCollection<T> = T extends readonly unknown[]
+  ? WritableList<T>
+  : T extends ReadonlyMap<infer K, infer V>
+    ? Map<K, V> extends T
+      ? Map<Writable<K>, Writable<V>>
+      : WritableObject<T>
+    : T extends ReadonlySet<infer V>
+      ? Set<V> extends T
+        ? Set<Writable<V>>
+        : WritableObject<T>
+      : never;
+
+type WritableList<T extends readonly unknown[]> = T[number][] extends T
+  ? Writable<T[number]>[]
+  : { -readonly [K in keyof T]: Writable<T[K]> };
+
+type WritableObject<T> =
+  Readonly<T> extends T
+    ? [MethodName<T>] extends [never]
+      ? { -readonly [K in keyof T]: Writable<T[K]> }
+      : { -readonly [K in keyof T]: T[K] }
+    : T;

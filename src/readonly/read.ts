@@ -1,0 +1,110 @@
+import { startsWith, type Steps } from '../keys/path.js';
+import { undeclared } from './data.js';
+import { serviceBehind } from './facade.js';
+import { detached, isBytes, isObject } from './kinds.js';
+import { isProtected } from './mark.js';
+import { bindMethod, isFixedMember, memberOf, type Changing } from './members.js';
+import type { Patch } from './patch.js';
+import type { Sharing } from './sharing.js';
+
+/** A value, or the way to get one that may differ at each read. */
+export interface Reading {
+  readonly value?: unknown;
+  readonly live?: () => unknown;
+}
+
+export function valueOf({ value, live }: Reading): unknown {
+  return live ? live() : value;
+}
+
+/** Lays overrides, oldest first, over a protected value, then follows a path. */
+export function readOver(base: unknown, patches: readonly Patch[], steps: Steps): Reading {
+  // The last override that supplies the whole part makes the base, and every earlier override, irrelevant.
+  const index = patches.findLastIndex((patch) => startsWith(steps, patch.steps));
+  const root = patches[index];
+  const depth = root?.steps.length ?? 0;
+  const later = patches.slice(index + 1);
+  const value = root ? root.value : base;
+
+  const service = depth < steps.length && serviceBehind(value);
+  if (service) return { live: () => readChanging(service, service.original, later, steps, depth) };
+  return follow(applyAll(later, value, steps, depth), steps.slice(depth));
+}
+
+/** A value that plain inversify made is protected as befits the singleton that it replaces, if any. */
+function protectionOf(sharing: Sharing | undefined): Changing | undefined {
+  return sharing ? sharing.rebound : undeclared;
+}
+
+/** Protects the whole of a value that plain inversify made. */
+export function protectPlain(sharing: Sharing | undefined, value: unknown): unknown {
+  const changing = protectionOf(sharing);
+  return changing ? changing.protect(value) : value;
+}
+
+/**
+ * Gives what {@link readOver} would over {@link protectPlain}, but copies only the part that the path leads to. The
+ * value's owner may change it, so the result holds for this read alone.
+ */
+export function readPlain(
+  sharing: Sharing | undefined,
+  base: unknown,
+  patches: readonly Patch[],
+  steps: Steps,
+): unknown {
+  const changing = protectionOf(sharing);
+  const isCovered = patches.some((patch) => startsWith(steps, patch.steps));
+  if (!changing || isCovered || isProtected(base)) return valueOf(readOver(base, patches, steps));
+  return readChanging(changing, base, patches, steps, 0);
+}
+
+/** Applies the overrides that lie within `value`, which is `depth` steps along a path. */
+function applyAll(patches: readonly Patch[], value: unknown, steps: Steps, depth: number): unknown {
+  for (const patch of patches) {
+    if (startsWith(patch.steps, steps.slice(0, depth))) value = patch.applyTo(value, depth);
+  }
+  return value;
+}
+
+/** Goes as far as it can in the unprotected value, so that only the part at the end is checked and copied. */
+function readChanging(
+  changing: Changing,
+  value: unknown,
+  patches: readonly Patch[],
+  steps: Steps,
+  depth: number,
+): unknown {
+  for (; depth < steps.length; depth++) {
+    const step = steps[depth]!;
+    if (!isObject(value) || isProtected(value) || !changing.canEnter(value, step)) break;
+    // A getter may compute its result from a member that is overridden.
+    if (patches.length && !isHeld(value, step)) break;
+    const member = memberOf(value, step);
+    // A method is bound to what readers see of its object.
+    if (typeof member === 'function') break;
+    value = member;
+  }
+  return take(applyAll(patches, changing.protect(value), steps, depth), steps, depth);
+}
+
+function isHeld(object: object, step: string): boolean {
+  return Object.getOwnPropertyDescriptor(object, step)?.value !== undefined;
+}
+
+/** Takes the steps whose result is fixed now, and leaves the others for each read. */
+function follow(value: unknown, steps: Steps): Reading {
+  if (isBytes(value)) return { live: () => take(detached(value), steps, 0) };
+  const [step, ...rest] = steps;
+  if (step === undefined) return { value };
+  if (!isFixedMember(value, step)) return { live: () => take(value, steps, 0) };
+  return rest.length ? readOver(memberOf(value, step), [], rest) : { value: take(value, steps, 0) };
+}
+
+function take(value: unknown, steps: Steps, depth: number): unknown {
+  let holder: unknown;
+  for (; depth < steps.length; depth++) {
+    holder = value;
+    value = memberOf(holder, steps[depth]!);
+  }
+  return bindMethod(value, holder);
+}

@@ -1,0 +1,83 @@
+import { refusal } from '../errors.js';
+import type { Id } from '../keys/key.js';
+import type { Part } from '../keys/path.js';
+import { copyIfData, Data } from './data.js';
+import { isImmutable, trust } from './exempt.js';
+import { facadeOf } from './facade.js';
+import { isObject } from './kinds.js';
+import type { Changing } from './members.js';
+
+/** How one singleton is kept read-only, as its binding declared. */
+export interface Sharing {
+  readonly kind: 'data' | 'service';
+  /** The members that readers can reach, if not all. */
+  readonly expose?: readonly (string | symbol)[];
+  /** Protects what the factory of `key` gave. */
+  protectLoaded(value: unknown, key: Id): unknown;
+  /** Protects the value of an override. */
+  protectGiven(value: unknown, part: Part): unknown;
+  /** Protects what plain inversify binds in the singleton's place. Without it, that is handed over as it is. */
+  readonly rebound?: Changing;
+}
+
+/** The options of `toData` and `toService` that concern the value. */
+export interface SharingOptions {
+  readonly immutable?: readonly NewableFunction[];
+  readonly expose?: readonly (string | symbol)[];
+  readonly facade?: boolean;
+}
+
+/** Checks the options of a binding. */
+export function sharingOf(kind: Sharing['kind'], options: SharingOptions = {}): Sharing {
+  return kind === 'data' ? dataSharing(options) : serviceSharing(options);
+}
+
+/** Protects an override of a singleton, or of a key that is none. */
+export function protectOverride(sharing: Sharing | undefined, value: unknown, part: Part): unknown {
+  return sharing ? sharing.protectGiven(value, part) : copyIfData(value);
+}
+
+function dataSharing({ immutable = [] }: SharingOptions): Sharing {
+  if (!Array.isArray(immutable) || !immutable.every((type) => typeof type === 'function' && type.prototype)) {
+    throw refusal(
+      'LOAD_FAILED',
+      'its immutable option is not a list of classes',
+      'Write { immutable: [DateTime] }',
+    );
+  }
+  const data = new Data([...immutable]);
+  return {
+    kind: 'data',
+    protectLoaded: (value, key) => data.loaded(value, { key, steps: [] }),
+    protectGiven: (value, part) => data.given(value, part),
+    rebound: data.rebound,
+  };
+}
+
+function serviceSharing({ expose: names, facade = true }: SharingOptions): Sharing {
+  if (names && !facade) {
+    throw refusal(
+      'LOAD_FAILED',
+      'only a facade can hide the members that expose leaves out',
+      'Remove either expose or facade: false',
+    );
+  }
+  const expose = names && [...names];
+  return {
+    kind: 'service',
+    expose,
+    protectLoaded(service) {
+      if (!isObject(service)) {
+        throw refusal(
+          'LOAD_FAILED',
+          'its factory gave no object',
+          'Return the service, or share a value with toData()',
+        );
+      }
+      if (!facade) return trust(service);
+      return !expose && isImmutable(service) ? service : facadeOf(service, expose);
+    },
+    // A double is the test's own, and is handed over as it is.
+    protectGiven: (value, { steps }) => (steps.length ? copyIfData(value) : value),
+  };
+}

@@ -63,3 +63,22 @@ export function inContext(error: unknown, what: string): unknown {
   const { code, cause } = error as SingletonError;
   return fault(code, what, ...parts, cause === undefined ? undefined : { cause });
 }
+
+/** Calls `work`, and completes a {@link refusal} that it throws. For code off the hot paths. */
+export function asPartOf<T>(what: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw inContext(error, what);
+  }
+}
+
+const warned = new Set<string>();
+
+/** Reports a likely mistake that a working program might contain, once for each text. */
+export function warnOnce(message: string): void {
+  if (warned.has(message)) return;
+  warned.add(message);
+  if (typeof globalThis.process?.emitWarning === 'function') process.emitWarning(message, 'SingletonWarning');
+  else console.warn(message);
+}

@@ -1,4 +1,5 @@
 export { bootstrap, SingletonContainer, type StartOptions } from './container/singleton-container.js';
+export type { Scope } from './container/scope.js';
 export { explain } from './diagnostics/explain.js';
 export { SingletonError, type SingletonErrorCode } from './errors.js';
 export { decoratorFor, fromSingleton } from './fields/decorator.js';
@@ -9,5 +10,5 @@ export type { DeepReadonly } from './types/deep-readonly.js';
 export type { SingletonKey } from './types/key.js';
 export type { ValueAt } from './types/path.js';
 // The types of what the functions above return, so that a project that emits declarations can export those values.
-export type { SingletonBinder } from './types/container.js';
+export type { DisposeOptions, SingletonBinder } from './types/container.js';
 export type { Explanation, FieldDecorator, SingletonDecorator } from './types/fields.js';

@@ -1,130 +1,171 @@
 import type { BindingIdentifier } from 'inversify';
-import { fault } from '../errors.js';
+import { asPartOf, fault, refusal } from '../errors.js';
+import type { ValueBinding } from '../inversify/dependency.js';
 import { nameOf, toId, type Id } from '../keys/key.js';
 import { sharingOf, type SharingOptions } from '../readonly/index.js';
 import { isClass } from '../readonly/kinds.js';
-import { isReadByAField } from './declared-fields.js';
-import type { Binding } from './inversify/recipe.js';
-import { saying } from './layers.js';
-import { addPlaceholder, dropOverrides } from './overrides.js';
-import { disposedFault, type Scope, type Singleton } from './scope.js';
+import { forget } from '../resolution/instances.js';
+import { get } from '../resolution/plans.js';
+import { isReadByAField } from '../scopes/declared-fields.js';
+import type { Singleton } from '../scopes/records.js';
+import type { ContainerState } from '../scopes/state.js';
 
-export function refuseSealed(scope: Scope, what: string): void {
-  if (scope.state === 'new') return;
-  throw fault(
+function refuseSealed(container: ContainerState): void {
+  if (container.stage === 'new') return;
+  throw refusal(
     'SEALED',
-    what,
     'the container has started and its singletons are sealed',
     'Bind them before start(), or override them in container.createChild()',
   );
 }
 
-function alreadyBound(key: Id): Error {
-  return fault(
+function alreadyBound(): Error {
+  return refusal(
     'ALREADY_BOUND',
-    `${nameOf(key)} was bound`,
     'this container binds it already, and a singleton has one binding',
     'Remove one of the two, or override it in container.createChild()',
   );
 }
 
-export function checkBindSingleton(scope: Scope, key: Id): void {
-  const what = `${nameOf(key)} was bound`;
-  if (scope.disposed) throw disposedFault(what);
-  refuseSealed(scope, what);
-  if (scope.singletons.has(key) || scope.bindings.bindsOrdinarily(key)) throw alreadyBound(key);
+export function checkBindSingleton(container: ContainerState, key: Id): void {
+  asPartOf(`${nameOf(key)} was bound`, () => {
+    container.requireLive();
+    refuseSealed(container);
+    if (container.bindings.own(key).length) throw alreadyBound();
+  });
 }
 
 export function addSingleton(
-  scope: Scope,
+  container: ContainerState,
   key: Id,
   kind: Singleton['kind'],
   create: unknown,
   options: Partial<Pick<Singleton, 'inject' | 'dispose'>> & SharingOptions = {},
 ): void {
-  checkBindSingleton(scope, key);
+  const name = nameOf(key);
+  checkBindSingleton(container, key);
   if (typeof create !== 'function' || isClass(create)) {
     const [why, made] =
       typeof create === 'function' ? ['a class', `new ${create.name}()`] : ['not a function', 'value'];
     const fix = `Write ${kind === 'data' ? 'toData' : 'toService'}(() => ${made})`;
-    throw fault('LOAD_FAILED', `${nameOf(key)} was bound`, `its factory is ${why}`, fix);
+    throw fault('LOAD_FAILED', `${name} was bound`, `its factory is ${why}`, fix);
   }
-  const inject = (options.inject ?? []).map((each) => toId(each, `${nameOf(key)} injects a singleton`));
-  const sharing = saying(`${nameOf(key)} was bound`, () => sharingOf(kind, options));
-  dropOverrides(scope, key);
+  const inject = asPartOf(`${name} injects a singleton`, () =>
+    (options.inject ?? []).map((each) => toId(each)),
+  );
+  const sharing = asPartOf(`${name} was bound`, () => sharingOf(kind, options));
   const { dispose } = options;
-  scope.singletons.set(key, {
+
+  // The placeholder comes first, since a singleton's key refuses any further binding.
+  container.bindings.addPlaceholder(key, () => get(container, key, false, false));
+  const factory = create as Singleton['create'];
+  container.singletons.set(key, {
     key,
-    scope,
+    container,
     kind,
-    create: create as Singleton['create'],
+    create: factory,
     inject,
     sharing,
     dispose,
     needs: [],
   });
-  addPlaceholder(scope, key);
 }
 
-export function checkBind(scope: Scope, key: Id): void {
-  if (!scope.singletons.has(key)) return;
-  refuseSealed(scope, `${nameOf(key)} was bound`);
-  throw alreadyBound(key);
+export function checkBind(container: ContainerState, key: Id): void {
+  if (!container.singletons.has(key)) return;
+  asPartOf(`${nameOf(key)} was bound`, () => {
+    refuseSealed(container);
+    throw alreadyBound();
+  });
 }
 
-/** Hears of each ordinary binding once it is in place, whichever way it came. */
-export function onBind(scope: Scope, binding: Binding): void {
-  const key = binding.serviceIdentifier;
-  if (scope.singletons.has(key)) scope.bindings.remove(binding);
-  checkBind(scope, key);
-  dropOverrides(scope, key);
+/** Hears of each binding that is about to be added, whichever way it comes. */
+export function onBind(container: ContainerState, key: Id): void {
+  checkBind(container, key);
+  dropOverrides(container, (other) => other === key);
+}
+
+/** Forgets a container's overrides of some keys, as a later `bind` or `unbind` must. */
+function dropOverrides(container: ContainerState, isDropped: (key: Id) => boolean): void {
+  container.overrides = container.overrides.filter(({ key }) => !isDropped(key));
+  container.changed();
+}
+
+/** Has the removal of some of a container's bindings deactivate its descendants' copies too. */
+export function includeCopies(
+  container: ContainerState,
+  isRemoved: (binding: ValueBinding) => boolean,
+): void {
+  for (const entry of container.copies) {
+    const copy = entry.deref();
+    if (!copy || !isRemoved(copy.recipe.binding)) continue;
+    container.copies.delete(entry);
+    // A restore may have taken the binding away, and its handlers with it.
+    const { id, serviceIdentifier } = copy.recipe.binding;
+    const binding = container.bindings.own(serviceIdentifier).find((each) => each.id === id);
+    if (!binding || copy.stage !== 'open' || !copy.store.cache.isRight) continue;
+    container.bindings.deactivateWith(binding as ValueBinding, copy.store.cache.value);
+    forget(copy);
+  }
 }
 
 /**
  * Does our part of an `unbind`, and says whether inversify has a part. In a child that does not bind the key itself,
  * inversify would deactivate the parent's live service.
  */
-export function prepareUnbind(scope: Scope, target: Id | BindingIdentifier): boolean {
-  if (typeof target === 'object') return !scope.bindings.inherits('getById', target.id);
-  if (scope.singletons.has(target)) refuseSealed(scope, `${nameOf(target)} was unbound or rebound`);
-  dropOverrides(scope, target);
-  scope.singletons.delete(target);
-  return !scope.parent || scope.bindings.own(target).length > 0;
+export function prepareUnbind(container: ContainerState, target: Id | BindingIdentifier): boolean {
+  if (typeof target === 'object') {
+    includeCopies(container, ({ id }) => id === target.id);
+    return !container.bindings.inherits('getById', target.id);
+  }
+  if (container.singletons.has(target))
+    asPartOf(`${nameOf(target)} was unbound or rebound`, () => refuseSealed(container));
+  container.singletons.delete(target);
+  dropOverrides(container, (key) => key === target);
+  includeCopies(container, ({ serviceIdentifier }) => serviceIdentifier === target);
+
+  if (!container.parent || container.bindings.own(target).length) return true;
+  container.bindings.removeHandlers(target);
+  return false;
 }
 
-export function prepareUnbindAll(scope: Scope): void {
-  if (scope.singletons.size) refuseSealed(scope, 'unbindAll() was called');
-  scope.singletons.clear();
-  scope.overrides.clear();
+export function prepareUnbindAll(container: ContainerState): void {
+  if (container.singletons.size) asPartOf('unbindAll() was called', () => refuseSealed(container));
+  container.singletons.clear();
+  dropOverrides(container, () => true);
+  includeCopies(container, () => true);
 }
 
-/** Our part of `snapshot`. The result does our part of `restore`. */
-export function takeSnapshot(scope: Scope): () => void {
-  const singletons = new Map(scope.singletons);
-  const overrides = new Map(scope.overrides);
-  return () => {
-    const same =
-      singletons.size === scope.singletons.size &&
-      [...singletons].every(([key, each]) => scope.singletons.get(key) === each);
-    if (!same) refuseSealed(scope, 'restore() would change the singletons');
-    Object.assign(scope, { singletons, overrides });
-  };
+export function takeSnapshot(container: ContainerState): void {
+  const { singletons, overrides, snapshots } = container;
+  snapshots.push({ singletons: new Map(singletons), overrides, isRestored: false });
+}
+
+/** Our part of `restore`. With no snapshot, inversify's part reports that. */
+export function prepareRestore(container: ContainerState): void {
+  const snapshot = container.snapshots.at(-1);
+  if (!snapshot) return;
+  const { singletons, overrides } = snapshot;
+  const isSame =
+    singletons.size === container.singletons.size &&
+    [...singletons].every(([key, each]) => container.singletons.get(key) === each);
+  if (!isSame) asPartOf('restore() would change the singletons', () => refuseSealed(container));
+
+  container.snapshots.pop();
+  snapshot.isRestored = true;
+  Object.assign(container, { singletons, overrides });
 }
 
 /** A plain child resolves without us, so its objects would quietly read the values of some other container. */
-export function refusePlainChildren(scope: Scope): void {
+export function refusePlainChildren(container: ContainerState): void {
   const refuse = (what: string): never => {
-    throw fault(
-      'NOT_A_CHILD',
-      what,
-      'fields cannot follow a plain Container',
-      'Make the child with container.createChild()',
-    );
+    const fix = 'Make the child with container.createChild()';
+    throw fault('NOT_A_CHILD', what, 'fields cannot follow a plain Container', fix);
   };
-  scope.bindings.watchPlainChildren(
-    () => scope.parent && refuse('A plain Container was made below a child'),
+  container.bindings.watchPlainChildren(
+    () => container.parent && refuse('A plain Container was made below a child'),
     (key) => {
-      if (scope.singletons.has(key) || isReadByAField(key))
+      if (container.singletons.has(key) || isReadByAField(key))
         refuse(`${nameOf(key)} was rebound in a plain child Container`);
     },
   );

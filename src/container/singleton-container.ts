@@ -1,41 +1,52 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import {
   Container,
-  type BindingActivation,
   type BindingIdentifier,
   type BindToFluentSyntax,
   type ContainerModule,
   type ContainerOptions,
   type GetAllOptions,
   type GetOptions,
+  type IsBoundOptions,
   type OptionalGetOptions,
   type ServiceIdentifier,
 } from 'inversify';
+import { orTwoCopies } from '../copies.js';
 import { toMermaid } from '../diagnostics/mermaid.js';
 import { verify } from '../diagnostics/verify.js';
-import { fault } from '../errors.js';
+import { asPartOf, fault } from '../errors.js';
+import { expectOwnChild } from '../inversify/plain-children.js';
 import { toId } from '../keys/key.js';
-import type { Override, SingletonBinder } from '../types/container.js';
+import { dispose } from '../lifecycle/dispose.js';
+import { start, startApplication } from '../lifecycle/start.js';
+import { get } from '../resolution/plans.js';
+import { runIn } from '../scopes/active.js';
+import { adopt } from '../scopes/owners.js';
+import { sourceOf } from '../scopes/sources.js';
+import { ContainerState } from '../scopes/state.js';
+import type { DisposeOptions, Override, SingletonBinder } from '../types/container.js';
 import type { Key } from '../types/key.js';
 import type { CheckedPath, Path, ValueAt } from '../types/path.js';
-import { runIn } from './ambient.js';
 import {
   addSingleton,
   checkBind,
   checkBindSingleton,
+  includeCopies,
   onBind,
+  prepareRestore,
   prepareUnbind,
   prepareUnbindAll,
   refusePlainChildren,
   takeSnapshot,
 } from './binding-rules.js';
-import { dispose } from './close.js';
-import { expectOwnChild } from './inversify/plain-children.js';
-import { override } from './overrides.js';
-import { adopt } from './ownership.js';
-import { request } from './resolve.js';
-import { Scope, scopes } from './scope.js';
-import { start, startApplication } from './start.js';
+import { override } from './override.js';
+import { Scope } from './scope.js';
+
+type Inspect = Container['inspectCurrentPlan'];
+
+/** The state of any container. A plain inversify parent gets one too, so that its services are built from its bindings. */
+export let stateOf: (container: Container) => ContainerState;
+const plainStates = new WeakMap<Container, ContainerState>();
 
 /** The options of `start` and `bootstrap`. */
 export interface StartOptions {
@@ -52,38 +63,48 @@ export interface StartOptions {
  * await bootstrap(container);
  */
 export class SingletonContainer extends Container {
-  readonly #scope: Scope;
-  readonly #snapshots: (() => void)[] = [];
-  #disposal?: Promise<void>;
+  readonly #state: ContainerState;
+
+  static {
+    stateOf = (container) => {
+      if (#state in container) return container.#state;
+      if (!plainStates.has(container))
+        plainStates.set(container, new ContainerState(container, undefined, false));
+      return plainStates.get(container)!;
+    };
+  }
 
   constructor(options?: ContainerOptions) {
     expectOwnChild(options?.parent instanceof SingletonContainer);
     super(options);
-    const parent = options?.parent && scopeOf(options.parent);
-    this.#scope = new Scope(this, parent, parent?.foreign ?? false, onBind);
-    this.#scope.plansAlone = options?.autobind ?? false;
-    scopes.set(this, this.#scope);
-    refusePlainChildren(this.#scope);
+    const parent = options?.parent && stateOf(options.parent);
+    this.#state = new ContainerState(this, parent, options?.autobind ?? false, onBind);
+    refusePlainChildren(this.#state);
   }
 
   /** Declares a singleton. Its factory runs once, in `start()`. */
   bindSingleton<T>(key: Key<T>): SingletonBinder<T> {
-    const id = toId(key, 'bindSingleton() was called');
-    checkBindSingleton(this.#scope, id);
+    const id = asPartOf('bindSingleton() was called', () => toId(key));
+    checkBindSingleton(this.#state, id);
     return {
-      toData: (load, options) => addSingleton(this.#scope, id, 'data', load, options as object),
-      toService: (create, options) => addSingleton(this.#scope, id, 'service', create, options as object),
+      toData: (load, options) => addSingleton(this.#state, id, 'data', load, options as object),
+      toService: (create, options) => addSingleton(this.#state, id, 'service', create, options as object),
     };
   }
 
   /** Loads this container's singletons and seals them. It is all or nothing, and may be tried again. */
   start(options?: StartOptions): Promise<void> {
-    return start(this.#scope, options?.signal);
+    return start(this.#state, options?.signal);
   }
 
   /** Makes a container that sees this one's bindings, and may override them without touching this one. */
-  createChild(): SingletonContainer {
-    return new SingletonContainer({ parent: this });
+  createChild(options?: Omit<ContainerOptions, 'parent'>): SingletonContainer {
+    return new SingletonContainer({ ...options, parent: this });
+  }
+
+  /** Makes a child that can override but not bind. It is the cheap one, for each request. */
+  createScope(): Scope {
+    return new Scope(this.#state);
   }
 
   /**
@@ -100,34 +121,34 @@ export class SingletonContainer extends Container {
   /** Replaces a whole singleton for this child and its descendants. */
   override<T>(key: Key<T>, value: NoInfer<Override<T>>): this;
   override(key: unknown, ...args: unknown[]): this {
-    override(this.#scope, key, args.length > 1 ? args[0] : undefined, args.at(-1));
+    override(this.#state, key, args);
     return this;
   }
 
   /** Calls `fn` with this container as the active scope. On Node the scope follows `await`, timers and callbacks. */
   run<T>(fn: () => T): T {
-    return runIn(this.#scope, fn);
+    return runIn(this.#state, fn);
   }
 
   /** Makes this container the owner of an object built elsewhere, so that its fields read from here. */
   adopt<T extends object>(object: T): T {
-    adopt(object, this.#scope);
+    adopt(object, this.#state);
     return object;
   }
 
   /** Throws one `NOT_BOUND` that lists every field, of the bound classes and of those given, that could not be read. */
   verify(...classes: NewableFunction[]): void {
-    verify(this.#scope, classes);
+    asPartOf('verify() was called', () => verify(this.#state, classes));
   }
 
   /** Draws the singletons, what they inject, the fields that read them and the overrides, as a Mermaid flowchart. */
   toMermaid(): string {
-    return toMermaid(this.#scope);
+    return asPartOf('toMermaid() was called', () => toMermaid(this.#state));
   }
 
   /** Closes what this container created, dependents first. Only the first call reports failures. */
-  dispose(): Promise<void> {
-    return this.#disposal?.catch(() => {}) ?? (this.#disposal = dispose(this.#scope));
+  dispose(options?: DisposeOptions): Promise<void> {
+    return dispose(this.#state, options?.signal);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -139,25 +160,51 @@ export class SingletonContainer extends Container {
   override get<T>(key: ServiceIdentifier<T>, options: OptionalGetOptions): T | undefined;
   override get<T>(key: ServiceIdentifier<T>, options?: GetOptions): T;
   override get(key: ServiceIdentifier, options?: GetOptions): unknown {
-    return request(this.#scope, key, false, false, options);
+    return get(this.#state, key, false, false, options);
   }
 
   override getAsync<T>(key: ServiceIdentifier<T>, options: OptionalGetOptions): Promise<T | undefined>;
   override getAsync<T>(key: ServiceIdentifier<T>, options?: GetOptions): Promise<T>;
   override async getAsync(key: ServiceIdentifier, options?: GetOptions): Promise<unknown> {
-    return request(this.#scope, key, false, true, options);
+    return get(this.#state, key, false, true, options);
   }
 
   override getAll<T>(key: ServiceIdentifier<T>, options?: GetAllOptions): T[] {
-    return request(this.#scope, key, true, false, options) as T[];
+    return get(this.#state, key, true, false, options) as T[];
   }
 
   override async getAllAsync<T>(key: ServiceIdentifier<T>, options?: GetAllOptions): Promise<T[]> {
-    return request(this.#scope, key, true, true, options) as T[];
+    return get(this.#state, key, true, true, options) as T[];
+  }
+
+  override isBound(key: ServiceIdentifier, options?: IsBoundOptions): boolean {
+    return sourceOf(this.#state, key).patches.length > 0 || super.isBound(key, options);
+  }
+
+  override isCurrentBound(key: ServiceIdentifier, options?: IsBoundOptions): boolean {
+    // An override stands where a binding would, unless a singleton does.
+    const isOverridden = this.#state.overrides.some((each) => each.key === key);
+    return (isOverridden && !sourceOf(this.#state, key).singleton) || super.isCurrentBound(key, options);
+  }
+
+  override inspectCurrentPlan(...args: Parameters<Inspect>): ReturnType<Inspect> {
+    this.#state.bindings.dropPlans();
+    return super.inspectCurrentPlan(...args);
+  }
+
+  override register(plugin: Parameters<Container['register']>[0]): void {
+    const before = this[Symbol.asyncDispose];
+    super.register(plugin);
+    this.#state.bindings.hasPlugins = true;
+    // A plugin's own disposer would hide ours, and leave the singletons open.
+    const defined = this[Symbol.asyncDispose];
+    if (defined !== before)
+      this[Symbol.asyncDispose] = (): Promise<void> =>
+        (async () => defined.call(this))().finally(() => this.dispose());
   }
 
   override bind<T>(key: ServiceIdentifier<T>): BindToFluentSyntax<T> {
-    checkBind(this.#scope, key);
+    checkBind(this.#state, key);
     return super.bind(key);
   }
 
@@ -172,26 +219,21 @@ export class SingletonContainer extends Container {
   }
 
   override unbind(target: BindingIdentifier | ServiceIdentifier): void {
-    if (prepareUnbind(this.#scope, target)) super.unbind(target);
+    if (prepareUnbind(this.#state, target)) super.unbind(target);
   }
 
   override async unbindAsync(target: BindingIdentifier | ServiceIdentifier): Promise<void> {
-    if (prepareUnbind(this.#scope, target)) await super.unbindAsync(target);
+    if (prepareUnbind(this.#state, target)) await super.unbindAsync(target);
   }
 
   override unbindAll(): void {
-    prepareUnbindAll(this.#scope);
+    prepareUnbindAll(this.#state);
     super.unbindAll();
   }
 
   override async unbindAllAsync(): Promise<void> {
-    prepareUnbindAll(this.#scope);
+    prepareUnbindAll(this.#state);
     await super.unbindAllAsync();
-  }
-
-  override onActivation<T>(key: ServiceIdentifier<T>, activation: BindingActivation<T>): void {
-    super.onActivation(key, activation);
-    this.#activationAdded();
   }
 
   override load(...modules: ContainerModule[]): void {
@@ -203,28 +245,21 @@ export class SingletonContainer extends Container {
   }
 
   override unload(...modules: ContainerModule[]): void {
-    super.unload(...this.#notInherited(modules));
+    super.unload(...this.#prepareUnload(modules));
   }
 
   override unloadAsync(...modules: ContainerModule[]): Promise<void> {
-    return super.unloadAsync(...this.#notInherited(modules));
+    return super.unloadAsync(...this.#prepareUnload(modules));
   }
 
   override snapshot(): void {
     super.snapshot();
-    this.#snapshots.push(takeSnapshot(this.#scope));
+    takeSnapshot(this.#state);
   }
 
   override restore(): void {
-    // Popped only afterwards: a refused restore keeps its snapshot.
-    this.#snapshots.at(-1)?.();
-    this.#snapshots.pop();
+    prepareRestore(this.#state);
     super.restore();
-  }
-
-  #activationAdded(): void {
-    this.#scope.plansAlone = true;
-    this.#scope.bindings.announceChange();
   }
 
   /** The functions that inversify gives to a module would bypass the methods above. */
@@ -232,8 +267,8 @@ export class SingletonContainer extends Container {
     const load: ContainerModule['load'] = (options) =>
       module.load({
         ...options,
-        bind: (key) => (checkBind(this.#scope, key), options.bind(key)),
-        onActivation: (key, activation) => (options.onActivation(key, activation), this.#activationAdded()),
+        bind: (key) => (checkBind(this.#state, key), options.bind(key)),
+        isBound: (key, constraints) => this.isBound(key, constraints),
         rebind: (key) => this.rebind(key),
         rebindAsync: (key) => this.rebindAsync(key),
         unbind: (target) => this.unbind(target),
@@ -243,15 +278,10 @@ export class SingletonContainer extends Container {
   }
 
   /** Unloading a parent's module from a child would deactivate the parent's live services. */
-  #notInherited(modules: ContainerModule[]): ContainerModule[] {
-    return modules.filter(({ id }) => !this.#scope.bindings.inherits('getByModuleId', id));
+  #prepareUnload(modules: ContainerModule[]): ContainerModule[] {
+    includeCopies(this.#state, ({ moduleId }) => modules.some(({ id }) => id === moduleId));
+    return modules.filter(({ id }) => !this.#state.bindings.inherits('getByModuleId', id));
   }
-}
-
-/** A plain inversify parent gets a scope too, so that its services are built from its own bindings. */
-function scopeOf(container: Container): Scope {
-  if (!scopes.has(container)) scopes.set(container, new Scope(container, undefined, true));
-  return scopes.get(container)!;
 }
 
 /**
@@ -269,9 +299,9 @@ export async function bootstrap<C extends SingletonContainer>(
       'NO_CONTAINER',
       'bootstrap() was called',
       'not with a SingletonContainer',
-      'Pass it a new SingletonContainer()',
+      orTwoCopies('Pass it a new SingletonContainer()'),
     );
   }
-  await startApplication(scopeOf(container), options?.signal);
+  await startApplication(stateOf(container), options?.signal);
   return container;
 }

@@ -1,32 +1,33 @@
-import { scopeFor } from '../container/ambient.js';
-import { layersOf } from '../container/layers.js';
-import { stateOf } from '../container/ownership.js';
-import { noContainer } from '../container/read.js';
-import type { Scope } from '../container/scope.js';
+import { asPartOf } from '../errors.js';
 import { fieldNamed, showField } from '../fields/field-reader.js';
 import { nameOf } from '../keys/key.js';
-import { overlap, showSteps, type Part } from '../keys/path.js';
+import { overlap, showSteps } from '../keys/path.js';
+import { checkReadable } from '../resolution/read.js';
+import { noContainer, scopeFor } from '../scopes/active.js';
+import { showMember, type Field } from '../scopes/declared-fields.js';
+import { stateOf } from '../scopes/owners.js';
+import { sourceOf } from '../scopes/sources.js';
 import type { Explain, Explanation } from '../types/fields.js';
-import { checkReadable } from './verify.js';
+import { isRebound } from './bound-fields.js';
 
 /** Tells which key and path a field reads, and whether an override supplies its value. */
 export const explain = ((object: object, name: string | symbol): Explanation => {
-  const field = fieldNamed(object, name, 'explain');
-  const names = { key: nameOf(field.key), path: showSteps(field.steps) };
-  const state = stateOf(object);
-  if (state?.overrides?.some((override) => override.field === field))
-    return { ...names, source: 'field override' };
-
-  const what = showField(object, field);
-  const scope = scopeFor(state?.owner);
-  if (!scope) throw noContainer(what);
-  checkReadable(scope, field, what);
-  return { ...names, source: isOverridden(scope, field, what) ? 'container override' : 'singleton' };
+  const field = asPartOf(`explain() was given ${showMember(object, name)}`, () => fieldNamed(object, name));
+  return asPartOf(showField(object, field), () => ({
+    key: nameOf(field.key),
+    path: showSteps(field.steps),
+    source: supplierOf(object, field),
+  }));
 }) as Explain;
 
-function isOverridden(scope: Scope, { key, steps }: Part, what: string): boolean {
-  const { patches, binder } = layersOf(scope, key, what);
-  return (
-    patches.some((patch) => overlap(patch.steps, steps)) || (binder?.parent?.bindings.isBound(key) ?? false)
-  );
+function supplierOf(object: object, field: Field): Explanation['source'] {
+  const state = stateOf(object);
+  if (state?.overrides?.some((override) => override.field === field)) return 'field override';
+
+  const scope = scopeFor(state?.owner);
+  if (!scope) throw noContainer();
+  scope.requireLive();
+  checkReadable(scope, field);
+  const isOverridden = sourceOf(scope, field.key).patches.some(({ steps }) => overlap(steps, field.steps));
+  return isOverridden || isRebound(scope, field.key) ? 'container override' : 'singleton';
 }

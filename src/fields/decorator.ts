@@ -1,7 +1,8 @@
-import { showMember, type Field } from '../container/declared-fields.js';
-import { nameOf, toId } from '../keys/key.js';
+import { asPartOf, inContext } from '../errors.js';
+import { isLazyKey, nameOf, toId, type Id } from '../keys/key.js';
 import { toSteps } from '../keys/path.js';
 import { isObject } from '../readonly/kinds.js';
+import { noteKeyRead, showMember, type Field } from '../scopes/declared-fields.js';
 import type { DecoratorFor, FromSingleton } from '../types/fields.js';
 import { decorated, invalid, notAField } from './invalid-field.js';
 import { decorateLegacy, type LegacyDescriptor } from './legacy.js';
@@ -15,7 +16,9 @@ export const fromSingleton = ((...args: unknown[]) => {
 
 /** Makes a decorator for one singleton, so that a field names only its path. */
 export const decoratorFor = ((key: unknown) => {
-  const name = nameOf(toId(key, 'decoratorFor() was called', 'INVALID_FIELD'));
+  const name = isLazyKey(key)
+    ? 'a lazy key'
+    : asPartOf('decoratorFor() was called', () => nameOf(toId(key, 'INVALID_FIELD')));
   return (...args: unknown[]) => {
     refuseUncalled(
       args,
@@ -32,7 +35,7 @@ function refuseUncalled(args: unknown[], label: string, fix: string): void {
   const isUncalled = isObject(site)
     ? 'kind' in site
     : args.length > 2 && isObject(target) && typeof site !== 'number';
-  if (isUncalled) throw invalid(`${label} is on a field`, 'it has no parentheses', fix);
+  if (isUncalled) throw inContext(invalid('it has no parentheses', fix), `${label} is on a field`);
 }
 
 function decorator(key: unknown, path: unknown): unknown {
@@ -45,15 +48,21 @@ function decorator(key: unknown, path: unknown): unknown {
     const name = standard ? site.name : site;
     const label =
       standard || !name ? String(name ?? (target as NewableFunction).name) : showMember(target, name);
-    const what = decorated(label);
-    const field: Field = {
-      key: toId(key, what, 'INVALID_FIELD'),
-      steps: toSteps(path, what),
-      name: name!,
-      isStatic: standard ? 'static' in site && site.static : typeof target === 'function',
-    };
-    if (standard) return decorateStandard(site, field, what);
-    if (name === undefined || typeof descriptor === 'number') throw notAField(what);
-    return decorateLegacy(target, descriptor, field, what);
+    return asPartOf(decorated(label), () => {
+      const isStatic = standard ? 'static' in site && site.static : typeof target === 'function';
+      const field = newField(key, path, name!, isStatic);
+      if (standard) return decorateStandard(site, field);
+      if (name === undefined || typeof descriptor === 'number') throw notAField();
+      return decorateLegacy(target, descriptor, field);
+    });
   };
+}
+
+function newField(key: unknown, path: unknown, name: Field['name'], isStatic: boolean): Field {
+  const lookUp = (): Id => noteKeyRead(toId(key, 'INVALID_FIELD'));
+  let id = isLazyKey(key) ? undefined : lookUp();
+  const field = { key: id, steps: toSteps(path), name, isStatic };
+  return (
+    id === undefined ? Object.defineProperty(field, 'key', { get: () => (id ??= lookUp()) }) : field
+  ) as Field;
 }

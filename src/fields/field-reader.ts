@@ -1,20 +1,26 @@
-import { onlyScope, scopeFor } from '../container/ambient.js';
-import { fieldsOf, showMember, type Field } from '../container/declared-fields.js';
-import { stateOf } from '../container/ownership.js';
-import { noContainer, readingOf } from '../container/read.js';
-import type { Scope } from '../container/scope.js';
-import { fault } from '../errors.js';
-import { showPart } from '../keys/path.js';
-import { detached } from '../readonly/kinds.js';
+import { fault, inContext, refusal } from '../errors.js';
+import { showPart, textOf } from '../keys/path.js';
+import { detached } from '../readonly/index.js';
+import { knownReading, newReading } from '../resolution/read.js';
+import { noContainer, onlyScope, scopeFor } from '../scopes/active.js';
+import { fieldsOf, markGetter, showMember, type Field } from '../scopes/declared-fields.js';
+import { stateOf } from '../scopes/owners.js';
+import { remember, type LastRead, type ScopeState } from '../scopes/state.js';
 
+/** Says which read failed. It must not fail itself where a lazy key cannot be looked up. */
 export function showField(object: object, field: Field): string {
-  return `${showMember(object, field.name)} reads ${showPart(field)}`;
+  const member = showMember(object, field.name);
+  try {
+    return `${member} reads ${showPart(field)}`;
+  } catch {
+    return `${member} was read`;
+  }
 }
 
 /** The getter and the setter of a field. */
 export function accessorsOf(field: Field): { get(this: object): unknown; set(this: object): never } {
-  // The last fixed value. A version belongs to one container and ends with any change, so it cannot be stale.
-  const last = { version: 0, value: undefined as unknown };
+  const text = textOf(field.steps);
+  const last: LastRead = { scope: null, value: undefined };
 
   function read(object: object): unknown {
     const state = stateOf(object);
@@ -22,27 +28,26 @@ export function accessorsOf(field: Field): { get(this: object): unknown; set(thi
     if (own) return detached(own.value);
 
     const scope = scopeFor(state?.owner, field);
-    if (!scope) throw noContainer(showField(object, field));
-    return scope.version === last.version ? last.value : readFrom(scope, object);
+    return scope === last.scope ? last.value : readFrom(scope, object);
   }
 
-  function readFrom(scope: Scope, object: object): unknown {
-    let reading = scope.warm?.readings.get(field);
-    if (!reading) {
-      reading = readingOf(scope, field, showField(object, field));
-      scope.warm?.readings.set(field, reading);
+  function readFrom(scope: ScopeState | undefined, object: object): unknown {
+    try {
+      if (!scope) throw noContainer();
+      const { value, live } = knownReading(scope, field.key, text) ?? newReading(scope, field);
+      if (live) return live(scope);
+      remember(last, scope, value);
+      return value;
+    } catch (error) {
+      throw inContext(error, showField(object, field));
     }
-    if (reading.live) return reading.live();
-    last.version = scope.version;
-    return (last.value = reading.value);
   }
 
-  return {
-    get() {
-      const scope = onlyScope();
-      return scope !== undefined && scope.version === last.version ? last.value : read(this);
+  const accessors = {
+    get(this: object): unknown {
+      return onlyScope() === last.scope ? last.value : read(this);
     },
-    set() {
+    set(this: object): never {
       throw fault(
         'READ_ONLY',
         `${showMember(this, field.name)} was assigned`,
@@ -51,19 +56,19 @@ export function accessorsOf(field: Field): { get(this: object): unknown; set(thi
       );
     },
   };
+  markGetter(accessors.get, field);
+  return accessors;
 }
 
 /** The decorated field of an object that has a given name. */
-export function fieldNamed(object: object, name: string | symbol, caller: string): Field {
+export function fieldNamed(object: object, name: string | symbol): Field {
   const fields = fieldsOf(object);
   const field = fields.find((each) => each.name === name);
   if (field) return field;
-  throw fault(
+  const names = fields.map((each) => String(each.name)).join(', ');
+  throw refusal(
     'INVALID_FIELD',
-    `${caller}() was given ${showMember(object, name)}`,
     'that is not a @fromSingleton field',
-    fields.length
-      ? `Name one of: ${fields.map((each) => String(each.name)).join(', ')}`
-      : 'Pass an object that has one',
+    names ? `Name one of: ${names}` : 'Pass an object that has one',
   );
 }

@@ -1,9 +1,9 @@
-import { declareField, showMember, type Field } from '../container/declared-fields.js';
+import { declareField, showMember, type Field } from '../scopes/declared-fields.js';
 import { prototypesOf } from '../readonly/kinds.js';
-import { emittedFields } from './emitted-fields.js';
+import { emittedFields } from './source/emitted-fields.js';
 import { accessorsOf } from './field-reader.js';
 import { hasInitialiser, invalid, notAField } from './invalid-field.js';
-import { parse } from './syntax.js';
+import { parse } from './source/syntax.js';
 
 type Name = Field['name'];
 /** Babel describes a field by its `initializer`. */
@@ -14,26 +14,24 @@ export function decorateLegacy(
   target: object,
   descriptor: LegacyDescriptor | undefined,
   field: Field,
-  what: string,
 ): PropertyDescriptor {
   const { name, isStatic } = field;
   const stored = descriptor?.set && descriptor.get;
-  if (!stored && (descriptor?.value ?? descriptor?.get ?? descriptor?.set)) throw notAField(what);
+  if (!stored && (descriptor?.value ?? descriptor?.get ?? descriptor?.set)) throw notAField();
 
   if (isStatic) {
     // Static initialisers have run by now, and the getter replaces the property.
     const own = Object.getOwnPropertyDescriptor(target, name);
     if ((stored ? stored.call(target) : own?.enumerable ? own.value : undefined) !== undefined)
-      throw hasInitialiser(what);
+      throw hasInitialiser();
   } else {
-    if (descriptor?.initializer || (stored && isStorageInitialised(target, stored)))
-      throw hasInitialiser(what);
+    if (descriptor?.initializer || (stored && isStorageInitialised(target, stored))) throw hasInitialiser();
     // A descriptor means an accessor, or Babel, which leaves out a field that gets a getter.
-    if (!descriptor) refuseHiding(target, name, what, true);
+    if (!descriptor) refuseHiding(target, name, true);
     for (const base of prototypesOf(target)) {
       // A base class that has the getter has passed this check.
       if (Object.hasOwn(base, name)) break;
-      refuseHiding(base, name, what, false);
+      refuseHiding(base, name, false);
     }
   }
 
@@ -63,13 +61,12 @@ function isStorageInitialised(prototype: object, getter: () => unknown): boolean
 }
 
 /** Refuses a field that a class defines on each instance, in front of the getter. */
-function refuseHiding(prototype: object, name: Name, what: string, isDecorated: boolean): void {
+function refuseHiding(prototype: object, name: Name, isDecorated: boolean): void {
   const { named, computed } = emittedFields(prototype.constructor);
   const isSymbol = typeof name === 'symbol';
-  if (isDecorated && named.get(name as string)) throw hasInitialiser(what);
+  if (isDecorated && named.get(name as string)) throw hasInitialiser();
   if (isSymbol ? isDecorated && computed : named.has(name)) {
     throw invalid(
-      what,
       `${showMember(prototype, name)} compiles to a plain property that hides the getter`,
       `Write "declare readonly ${isSymbol ? `[${name.description}]` : name}" there`,
     );

@@ -1,4 +1,4 @@
-import { fault } from '../errors.js';
+import { refusal } from '../errors.js';
 import { nameOf, type Id } from './key.js';
 
 /** A parsed path. No steps means the whole singleton. */
@@ -10,19 +10,24 @@ export interface Part {
   readonly steps: Steps;
 }
 
-export function toSteps(path: unknown, what: string): Steps {
+export function toSteps(path: unknown): Steps {
   const steps: unknown[] =
     path === undefined ? [] : typeof path === 'string' ? path.split('.') : [path].flat();
   return steps.map((step) => {
     if (typeof step === 'number' || (typeof step === 'string' && step && step !== '__proto__'))
       return `${step}`;
-    throw fault(
+    throw refusal(
       'INVALID_PATH',
-      what,
       `its path has ${step === '__proto__' ? 'the step __proto__' : step === '' ? 'an empty step' : 'a step that is not a name'}`,
       "Write a path like 'limits.maxSize' or ['hosts', 'a.example'], or none for the whole singleton",
     );
   });
+}
+
+/** One text for each path, which for the usual dotted path is that path. The whole singleton has none. */
+export function textOf(steps: Steps): string | undefined {
+  if (!steps.length) return undefined;
+  return steps.some((step) => step.includes('.')) ? `.${JSON.stringify(steps)}` : steps.join('.');
 }
 
 export function startsWith(steps: Steps, prefix: Steps): boolean {

@@ -1,14 +1,18 @@
-import { ambient } from '../container/ambient.js';
-import { addFieldOverride, refuseSingleton, stateOf } from '../container/ownership.js';
+import { asPartOf } from '../errors.js';
+import { showMember } from '../scopes/declared-fields.js';
+import { ambient } from '../scopes/active.js';
+import { addFieldOverride, refuseSingleton, stateOf } from '../scopes/owners.js';
 import { fieldNamed } from '../fields/field-reader.js';
-import { copyIfData } from '../readonly/data.js';
+import { copyIfData } from '../readonly/index.js';
 import { DISPOSE } from '../symbols.js';
 import type { OverrideField } from '../types/testing.js';
 
 /** Overrides one decorated field of one object, with no container. Disposing the result undoes it. */
 export const overrideField = ((object: object, name: string | symbol, value: unknown): object => {
-  refuseSingleton(object, 'overrideField() was given an object');
-  const field = fieldNamed(object, name, 'overrideField');
+  asPartOf('overrideField() was given an object', () => refuseSingleton(object));
+  const field = asPartOf(`overrideField() was given ${showMember(object, name)}`, () =>
+    fieldNamed(object, name),
+  );
   const undo = addFieldOverride(object, field, copyIfData(value));
   // A class or a shared service outlives the test.
   if (typeof object === 'function' || stateOf(object)?.shared) ambient.test?.undoOnDispose.push(undo);

@@ -1,8 +1,7 @@
 import type { Container } from 'inversify';
-import { ambient } from '../container/ambient.js';
-import { scopes } from '../container/scope.js';
-import { SingletonContainer } from '../container/singleton-container.js';
+import { SingletonContainer, stateOf } from '../container/singleton-container.js';
 import { fault } from '../errors.js';
+import { ambient } from '../scopes/active.js';
 
 /**
  * Makes a child container that is the active scope until it is disposed. Its parent is `parent`, else the application
@@ -21,15 +20,15 @@ export function createTestContainer(parent?: Container): SingletonContainer {
     );
   }
   const container = new SingletonContainer({
-    parent: parent ?? ambient.application?.container ?? new SingletonContainer(),
+    parent: parent ?? ambient.application?.face ?? new SingletonContainer(),
   });
-  ambient.test = scopes.get(container);
+  ambient.test = stateOf(container);
   return container;
 }
 
 /** Disposes the test container, if there is one. The Jest preset calls this after each test. */
 export async function disposeTestContainer(): Promise<void> {
-  await (ambient.test?.container as SingletonContainer | undefined)?.dispose();
+  await (ambient.test?.face as SingletonContainer | undefined)?.dispose();
 }
 
 function refuseEarlyContainer(): void {

@@ -86,3 +86,9 @@ export interface SingletonBinder<T> {
     options?: ServiceOptions<T, NoInfer<Service>, Keys>,
   ): void;
 }
+
+/** The options of `dispose`. */
+export interface DisposeOptions {
+  /** After its abort no disposer is waited for. The rest are still called, and the error names the unfinished ones. */
+  readonly signal?: AbortSignal;
+}

@@ -1,5 +1,5 @@
 import type { DeepReadonly } from './deep-readonly.js';
-import type { Key } from './key.js';
+import type { FieldKey, Key } from './key.js';
 import type { CheckedFieldName, FieldType } from './member.js';
 import type { CheckedPath, Path, ValueAt } from './path.js';
 
@@ -49,7 +49,7 @@ export interface FromSingleton {
    *   @fromSingleton(Context) declare readonly context: Context;
    * }
    */
-  <T>(key: Key<T>): FieldDecorator<DeepReadonly<T>>;
+  <T>(key: FieldKey<T>): FieldDecorator<DeepReadonly<T>>;
   /**
    * Makes a live, read-only field that reads one path of a singleton.
    *
@@ -59,7 +59,7 @@ export interface FromSingleton {
    * }
    */
   <T, const P extends Path>(
-    key: Key<T>,
+    key: FieldKey<T>,
     path: CheckedPath<T, P>,
   ): FieldDecorator<DeepReadonly<ValueAt<T, P>>>;
 }
@@ -82,7 +82,7 @@ export interface DecoratorFor {
    *   @FileConfig('rights') declare readonly rights: Rights;
    * }
    */
-  <T>(key: Key<T>): SingletonDecorator<T>;
+  <T>(key: FieldKey<T>): SingletonDecorator<T>;
 }
 
 export interface ReadSingleton {

@@ -1,3 +1,6 @@
+import type { LazyServiceIdentifier } from 'inversify';
+import type { DeepReadonly } from './deep-readonly.js';
+
 declare const valueType: unique symbol;
 
 type Constructor<T> = abstract new (...args: never) => T;
@@ -27,3 +30,20 @@ export type Key<T = unknown> =
 
 /** The type that a key stands for. The brackets keep a `ServiceIdentifier<T>`, which is a union, in one piece. */
 export type ValueOf<K> = [K] extends [Key<infer T>] ? T : never;
+
+/** What a field may name: a key, or one that is looked up at first use. */
+export type FieldKey<T> = Key<T> | LazyServiceIdentifier<T>;
+
+export interface SingletonKeyMaker {
+  /**
+   * Makes the key of a singleton. Two keys of one name are different keys. `default` makes the data that a container
+   * gives if it does not bind the key.
+   *
+   * @example
+   * export interface Settings { port: number }
+   * export const Settings = singletonKey<Settings>('Settings');
+   */
+  <T>(name: string, options?: { readonly default?: () => T | NoInfer<DeepReadonly<T>> }): SingletonKey<T>;
+  /** Gives the one key of a name in the whole process, for a module that may be evaluated twice. */
+  for<T>(name: string): SingletonKey<T>;
+}

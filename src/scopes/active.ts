@@ -1,24 +1,26 @@
-import { fault } from '../errors.js';
+import { orTwoCopies } from '../copies.js';
+import { fault, refusal } from '../errors.js';
 import type { Part } from '../keys/path.js';
 import { isPromise, isThenable, tagOf } from '../readonly/kinds.js';
-import type { Learned, Scope, Singleton } from './scope.js';
+import type { Built, Edge, Singleton } from './records.js';
+import type { ContainerState, ScopeState } from './state.js';
 
-/** A container at work on one request. */
+/** A scope at work on one `get`, or on one service that it will keep. */
 export interface Build {
-  readonly scope: Scope;
-  /** The caller will await the result. */
-  readonly async: boolean;
+  readonly scope: ScopeState;
+  /** The scope's version when the work began. */
+  readonly version: number;
   /** The singleton whose factory this work is for. */
   readonly loading: Singleton | undefined;
-  /** Where to note the hidden dependencies of the `inSingletonScope()` service that this work is for. */
-  readonly learned: Learned | undefined;
+  /** The singleton or the singleton-scoped service that this work is for. */
+  readonly built: Built | undefined;
   /** The values of `inRequestScope()` bindings, by binding id. */
   requests: Map<number, unknown> | undefined;
 }
 
 /** What follows `await`: the innermost `run`, and the build under way until it ends. */
 interface Frame {
-  readonly scope: Scope | undefined;
+  readonly scope: ScopeState | undefined;
   build?: Build;
 }
 
@@ -49,15 +51,15 @@ class SyncStorage implements Storage {
   disable(): void {}
 }
 
-/** All of the library's global state. */
+/** What decides where a read goes, apart from the object that reads. */
 export const ambient = {
-  application: undefined as Scope | undefined,
-  test: undefined as Scope | undefined,
+  application: undefined as ContainerState | undefined,
+  test: undefined as ContainerState | undefined,
   /** The build on the call stack. */
   build: undefined as Build | undefined,
   /** Set only while needed: on Node 20, AsyncLocalStorage slows every promise. */
   storage: undefined as Storage | undefined,
-  /** The id of the one container that has ever owned an object: 0 if none has, -1 once objects may differ. */
+  /** The id of the one scope that has ever owned an object: 0 if none has, -1 once objects may differ. */
   soleOwner: 0,
 };
 
@@ -78,13 +80,13 @@ export function currentBuild(): Build | undefined {
 }
 
 /**
- * The container that a read goes to, given the owner of the object that reads. A service under construction learns
+ * The scope that a read goes to, given the owner of the object that reads. A service under construction learns
  * that it depends on `part`.
  */
-export function scopeFor(owner: Scope | undefined, part?: Part): Scope | undefined {
+export function scopeFor(owner: ScopeState | undefined, part?: Part): ScopeState | undefined {
   const frame = ambient.storage?.getStore();
   const build = ambient.build ?? frame?.build;
-  if (part) build?.learned?.reads.add(part);
+  if (part && build?.built) learn(build.built, 'used', part);
 
   const active = build?.scope ?? frame?.scope ?? ambient.test;
   if (!active) return owner ?? ambient.application;
@@ -95,7 +97,7 @@ export function scopeFor(owner: Scope | undefined, part?: Part): Scope | undefin
  * The application container, if every read goes to it whichever object reads. That is the common case in production,
  * and it spares a field the look at its object, which costs more than all the rest of a read.
  */
-export function onlyScope(): Scope | undefined {
+export function onlyScope(): ScopeState | undefined {
   const { application, build, storage, test, soleOwner } = ambient;
   if (build !== undefined || storage !== undefined || test !== undefined) return undefined;
   return soleOwner === application?.id || soleOwner === 0 ? application : undefined;
@@ -105,7 +107,7 @@ export function isAsyncFunction(fn: unknown): boolean {
   return tagOf(fn) === 'AsyncFunction';
 }
 
-export function runIn<T>(scope: Scope, fn: () => T): T {
+export function runIn<T>(scope: ScopeState, fn: () => T): T {
   hasRun = true;
   const syncOnly = switchOn() instanceof SyncStorage;
   if (syncOnly && isAsyncFunction(fn)) throw cannotFollow();
@@ -157,9 +159,22 @@ export function withinAsync(build: Build, fn: () => unknown, leaveScope = false)
   return isPromise(result) ? result.finally(end) : result;
 }
 
-/** A build for a new request. One made on behalf of another inherits its duties. */
-export function newBuild(scope: Scope, async: boolean): Build {
+/** A build for a new `get`. One made on behalf of another inherits its duties. */
+export function newBuild(scope: ScopeState): Build {
   const outer = currentBuild();
-  const learned = outer?.scope === scope ? outer.learned : undefined;
-  return { scope, async, loading: outer?.loading, learned, requests: undefined };
+  const built = outer?.scope === scope ? outer.built : undefined;
+  return { scope, version: scope.refresh().version, loading: outer?.loading, built, requests: undefined };
+}
+
+/** Adds an edge that a build has revealed to the graph. */
+export function learn(built: Built, kind: 'used' | 'fields', edge: Edge): void {
+  const edges = (built[kind] ??= new Set());
+  if (edges.has(edge)) return;
+  edges.add(edge);
+  built.holder.learned();
+}
+
+export function noContainer(): Error {
+  const fix = 'Await bootstrap(container) in main; in a test, use createTestContainer() or overrideField()';
+  return refusal('NO_CONTAINER', 'there is no container to read from', orTwoCopies(fix));
 }

@@ -1,13 +1,13 @@
-import { fault } from '../errors.js';
+import { fault, inContext, refusal } from '../errors.js';
 import { showPart } from '../keys/path.js';
-import { isProtected } from '../readonly/mark.js';
-import { ambient, type Build } from './ambient.js';
+import { isProtected } from '../readonly/index.js';
+import { ambient, learn, type Build } from './active.js';
 import { fieldsOf, showMember, type Field } from './declared-fields.js';
-import type { Scope } from './scope.js';
+import type { ScopeState } from './state.js';
 
 /** What sets one object apart from the others of its class. */
 export interface ObjectState {
-  owner: Scope | undefined;
+  owner: ScopeState | undefined;
   /** It is a singleton-scoped service, or part of one, so its owner hands it out again. */
   shared: boolean;
   /** The values given to `overrideField`, oldest first. */
@@ -33,20 +33,26 @@ function ownStateOf(object: object): ObjectState {
   return state;
 }
 
-function setOwner(state: ObjectState, scope: Scope): void {
+function setOwner(state: ObjectState, scope: ScopeState): void {
   state.owner = scope;
   if (ambient.soleOwner !== scope.id) ambient.soleOwner = ambient.soleOwner ? -1 : scope.id;
 }
 
-export function adopt(object: object, scope: Scope): void {
-  const what = 'adopt() was given an object';
-  refuseSingleton(object, what);
+export function adopt(object: object, scope: ScopeState): void {
+  try {
+    takeOver(object, scope);
+  } catch (error) {
+    throw inContext(error, 'adopt() was given an object');
+  }
+}
+
+function takeOver(object: object, scope: ScopeState): void {
+  refuseSingleton(object);
   const state = ownStateOf(object);
   const { owner, shared } = state;
   if (shared && !owner!.disposed && !owner!.isWithin(scope)) {
-    throw fault(
+    throw refusal(
       'READ_ONLY',
-      what,
       'another container shares it, and would keep the values of this one',
       'Resolve it with child.get(), or use it inside child.run()',
     );
@@ -55,11 +61,10 @@ export function adopt(object: object, scope: Scope): void {
 }
 
 /** The fields of a facade read from the service behind it, and those of data are every reader's. */
-export function refuseSingleton(object: object, what: string): void {
+export function refuseSingleton(object: object): void {
   if (!isProtected(object)) return;
-  throw fault(
+  throw refusal(
     'READ_ONLY',
-    what,
     'it is part of a singleton',
     'Override what its fields read in a child, and use it inside child.run()',
   );
@@ -74,19 +79,19 @@ export function addFieldOverride(object: object, field: Field, value: unknown): 
   return () => void (state.overrides = state.overrides?.filter((other) => other !== override));
 }
 
-/** Makes the building container the owner of a value that it is about to hand out, if the value has fields. */
-export function claim<T>(value: T, { scope, learned, loading }: Build): T {
+/** Makes the building scope the owner of a value that it is about to hand out, if the value has fields. */
+export function claim<T>(value: T, { scope, built, loading }: Build): T {
   if (typeof value !== 'object' || !value) return value;
   const fields = fieldsOf(value);
   if (!fields.length || isProtected(value)) return value;
 
   for (const field of fields) {
     refuseHidden(value, field);
-    learned?.fields.add(field);
+    if (built) learn(built, 'fields', field);
   }
   const state = ownStateOf(value);
   const { owner } = state;
-  if (learned || loading) state.shared = true;
+  if (built || loading) state.shared = true;
   // An object that two containers hand out must keep the values of neither child.
   const common = owner && !owner.disposed && scope.chain().find((each) => owner.isWithin(each));
   setOwner(state, common || scope);

@@ -1,0 +1,159 @@
+import { Container, type BindingActivation, type Newable } from 'inversify';
+import type { Id } from '../keys/key.js';
+import type { Members, Method } from '../readonly/kinds.js';
+import { lifecycleMethods, type Binding, type Dependency, type ValueBinding } from './dependency.js';
+import { inspect } from './errors.js';
+import { listen, servicesOf, type Services } from './internals.js';
+import { watchPlainChildren } from './plain-children.js';
+
+/** inversify's own methods, without the rules that SingletonContainer adds. */
+const plain = Container.prototype;
+
+/** Hears of what happens to one container's bindings, by whichever way it comes. */
+export interface BindingListener {
+  /** Called before a binding is added, which it may refuse by throwing. */
+  bindingKey(key: Id): void;
+  changed(): void;
+}
+
+/** One container's bindings and handlers, as inversify keeps them. */
+export class Bindings {
+  private readonly services: Services;
+  /** inversify cannot list the keys that have an activation handler. */
+  private readonly activated = new Set<Id>();
+  /** The container has never had a binding or an activation handler. */
+  isUnused = true;
+  /** A plugin of the user's may be listening for plans. */
+  hasPlugins = false;
+
+  /** With `isPlain`, the container is no SingletonContainer, and what it inherits counts as its own. */
+  constructor(
+    private readonly container: Container,
+    private readonly listener: BindingListener,
+    private readonly autobinds: boolean,
+    readonly isPlain: boolean,
+  ) {
+    this.services = servicesOf(container);
+    const plans = this.services.planResultCacheService;
+    listen(plans, 'invalidateServiceBinding', () => listener.changed());
+    listen(plans, 'clearCache', () => {
+      // restore() has put other services in place.
+      this.listenForAdditions();
+      listener.changed();
+    });
+    this.listenForAdditions();
+  }
+
+  private listenForAdditions(): void {
+    const { activationService, bindingService } = this.services;
+    listen(activationService, 'add', (_, { serviceId }) => {
+      this.activated.add(serviceId);
+      this.added();
+    });
+    bindingService.set = (binding): void => {
+      this.listener.bindingKey(binding.serviceIdentifier);
+      this.addUnheard(binding);
+      this.added();
+    };
+  }
+
+  private added(): void {
+    this.isUnused = false;
+    this.listener.changed();
+  }
+
+  private addUnheard(binding: Binding): void {
+    const { bindingService } = this.services;
+    Object.getPrototypeOf(bindingService).set.call(bindingService, binding);
+  }
+
+  /** This container's own bindings of a key. */
+  own(key: Id): Binding[] {
+    return [...(this.services.bindingService[this.isPlain ? 'get' : 'getNonParentBindings'](key) ?? [])];
+  }
+
+  /** All of this container's own bindings. */
+  all(): Binding[] {
+    return [...this.services.bindingService.getNonParentBoundServices()].flatMap((key) => this.own(key));
+  }
+
+  /** The bindings of a key in this container and in every ancestor. */
+  chained(key: Id): Binding[] {
+    return [...this.services.bindingService.getChained(key)];
+  }
+
+  /** Whether the nearest bindings with this binding id, or of this module, are an ancestor's. */
+  inherits(kind: 'getById' | 'getByModuleId', id: number): boolean {
+    const [binding] = this.services.bindingService[kind](id) ?? [];
+    return binding !== undefined && !this.own(binding.serviceIdentifier).includes(binding);
+  }
+
+  /** The `onActivation` handlers of this container's ancestors, then its own. */
+  activations(key: Id): BindingActivation[] {
+    return [...(this.services.activationService.get(key) ?? [])];
+  }
+
+  /** The keys for which this container has, or once had, an activation handler. */
+  activatedKeys(): Id[] {
+    return [...this.activated];
+  }
+
+  /** Removes this container's handlers of a key, as inversify's `unbind` does. */
+  removeHandlers(key: Id): void {
+    this.services.activationService.removeAllByServiceId(key);
+    this.services.deactivationService.removeAllByServiceId(key);
+    this.listener.changed();
+  }
+
+  /** Binds a class that nothing binds, if this container, an ancestor or the `get` says to. */
+  autobind({ key, autobind = this.autobinds }: Dependency): boolean {
+    if (typeof key !== 'function') return false;
+    // Asking is enough where the container or an ancestor has the option.
+    const isBound = this.services.bindingService.get(key) !== undefined;
+    if (!isBound && autobind) plain.bind.call(this.container, key as Newable).toSelf();
+    return isBound || autobind;
+  }
+
+  /** Binds the key of a singleton, so that `isBound` and a plain child container find it. */
+  addPlaceholder(key: Id, read: () => unknown): void {
+    plain.bind.call(this.container, key).toDynamicValue(read).inTransientScope();
+  }
+
+  /** Has the coming removal of a binding deactivate one more value. No dependency can pick this twin of it. */
+  deactivateWith(binding: ValueBinding, value: unknown): void {
+    this.addUnheard({ ...binding, isSatisfiedBy: () => false, cache: { isRight: true, value } });
+  }
+
+  /** The steps that deactivate a value of a binding, in inversify's order. */
+  deactivations(binding: ValueBinding): ((value: never) => unknown)[] {
+    const handlers = this.services.deactivationService.get(binding.serviceIdentifier) ?? [];
+    const methods = lifecycleMethods(binding, 'preDestroy').map(
+      (name) => (value: Members) => (value[name] as Method | undefined)?.(),
+    );
+    return [...handlers, ...(binding.onDeactivation ? [binding.onDeactivation] : []), ...methods];
+  }
+
+  /** Drops inversify's own plans. A child of ours does not subscribe to its parent, so they may be out of date. */
+  dropPlans(): void {
+    const plans = this.services.planResultCacheService;
+    Object.getPrototypeOf(plans).clearCache.call(plans);
+  }
+
+  /** Has inversify plan a dependency, for the sake of the plugins that listen for plans. */
+  announcePlan(dependency: Dependency): void {
+    if (!this.hasPlugins) return;
+    this.dropPlans();
+    try {
+      inspect(this.container, dependency);
+    } catch {
+      // inversify knows nothing of overrides and defaults, which may supply what it misses.
+    }
+  }
+
+  /** See {@link watchPlainChildren}. `onBinding` does not hear of the bindings that the child inherits. */
+  watchPlainChildren(onChild: () => void, onBinding: (key: Id) => void): void {
+    watchPlainChildren(this.services.planResultCacheService, onChild, (binding) => {
+      if (!this.services.bindingService.getById(binding.id)) onBinding(binding.serviceIdentifier);
+    });
+  }
+}

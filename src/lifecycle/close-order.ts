@@ -1,0 +1,118 @@
+import { dependencyOn, type ValueBinding } from '../inversify/dependency.js';
+import type { Id } from '../keys/key.js';
+import { isThenable } from '../readonly/kinds.js';
+import { edgesOf, edgesSeen, isKept, walk } from '../resolution/graph.js';
+import { holderOf } from '../resolution/holders.js';
+import { EMPTY, hasValueOfItsOwn, instanceIn, needsClosing } from '../resolution/instances.js';
+import { newBuild } from '../scopes/active.js';
+import type { Built, Edge, Instance, Recipe, Singleton } from '../scopes/records.js';
+import { isContainer, type ScopeState } from '../scopes/state.js';
+import { dependenciesFirst } from './order.js';
+
+/** Something that a scope must close: a singleton, or a singleton-scoped service. */
+export interface Open {
+  readonly key: Id;
+  readonly built: Built;
+  /** The id of its binding, or its singleton. */
+  readonly node: number | Singleton;
+  /** It has not arrived yet. */
+  readonly isPending: boolean;
+  edges(): Edge[];
+  close(): Promise<unknown>;
+  /** Makes a later use of it `DISPOSED`. */
+  end(): void;
+}
+
+/** The singleton-scoped services that a scope holds, whether we built them or a plain child container did. */
+function instancesOf(scope: ScopeState): Instance[] {
+  const copies = [...(scope.instances?.values() ?? [])].flat().filter(({ recipe }) => recipe.home !== scope);
+  if (!isContainer(scope) || scope.bindings.isUnused) return copies;
+  const own = (scope.bindings.all() as ValueBinding[])
+    .filter(({ cache }) => cache?.isRight)
+    .map((binding) => {
+      const recipe = { binding, home: scope, dependency: dependencyOn(binding.serviceIdentifier) };
+      return instanceIn(scope, recipe, newBuild(scope));
+    });
+  return [...own, ...copies];
+}
+
+/** What a scope has yet to close: singletons, then ordinary services, each in the order of completion. */
+export function openIn(scope: ScopeState, isIncluded: (instance: Instance) => boolean = () => true): Open[] {
+  const singletons = isContainer(scope) ? [...scope.singletons.values()] : [];
+  return [singletons.flatMap(openSingleton), instancesOf(scope).filter(isIncluded).flatMap(openInstance)]
+    .flatMap((kind) => kind.sort(byCompletion))
+    .filter(({ built }) => built.stage === 'open');
+}
+
+/** Puts dependents first. Where nothing orders two, they close in the reverse of the given order. */
+export function closeOrder(scope: ScopeState, open: Open[]): Open[] {
+  if (open.length < 2) return open;
+
+  const byNode = new Map<Open['node'] | undefined, Open[]>();
+  for (const each of open) byNode.set(each.node, [...(byNode.get(each.node) ?? []), each]);
+  // What has nothing to close, or has not been built, is passed through: a disposer may still reach what lies behind it.
+  const stopsAt = (recipe: Recipe): boolean =>
+    byNode.has(recipe.binding.id) || (isKept(recipe) && holderOf(recipe, scope) !== scope);
+  const dependenciesOf = (dependent: Open): Open[] => {
+    const { parts, stops } = walk(scope, dependent.edges(), true, stopsAt);
+    const nodes = [
+      ...[...parts.keys()].map((key) => scope.container.singletons.get(key)),
+      ...stops.map(({ binding }) => binding.id),
+    ];
+    return nodes.flatMap((node) => byNode.get(node) ?? []).sort(byCompletion);
+  };
+  // Only fields can make a cycle. Within one, what was injected finished first, and so closes last.
+  return dependenciesFirst(open, dependenciesOf)
+    .flatMap((group) => group.sort(byCompletion))
+    .reverse();
+}
+
+function byCompletion(a: Open, b: Open): number {
+  return Math.sign(a.built.finished - b.built.finished) || 0;
+}
+
+function openSingleton(singleton: Singleton): Open[] {
+  const { key, loaded } = singleton;
+  if (!loaded) return [];
+  return [
+    {
+      key,
+      built: loaded,
+      node: singleton,
+      isPending: false,
+      edges: () => edgesSeen(loaded, true),
+      close: async () => loaded.close?.(),
+      end: () => void (singleton.loaded = undefined),
+    },
+  ];
+}
+
+function openInstance(instance: Instance): Open[] {
+  const { holder, recipe, store } = instance;
+  const { isRight, value } = store.cache;
+  const isPending = isThenable(value);
+  const isClosable = hasValueOfItsOwn(instance) && needsClosing(holder, recipe.binding);
+  // One that is still being built is waited for in any case, since it may go on to build others.
+  if (!isRight || !(isClosable || isPending)) return [];
+
+  const deactivate = async (arrived: unknown): Promise<void> => {
+    if (!isClosable) return;
+    for (const step of holder.container.bindings.deactivations(recipe.binding)) await step(arrived as never);
+  };
+  return [
+    {
+      key: recipe.binding.serviceIdentifier,
+      built: instance,
+      node: recipe.binding.id,
+      isPending,
+      edges: () => [...edgesOf(holder, recipe, true), ...edgesSeen(instance, true)],
+      // A service that failed to build has nothing to close.
+      close: () => (isPending ? Promise.resolve(value).then(deactivate, () => {}) : deactivate(value)),
+      end(): void {
+        if (!isClosable) return;
+        instance.stage = 'closed';
+        store.cache = EMPTY;
+      },
+    },
+  ];
+}

@@ -1,0 +1,48 @@
+import { nameOf } from '../keys/key.js';
+import { forget } from '../resolution/instances.js';
+import type { Instance } from '../scopes/records.js';
+import type { ContainerState, ScopeState } from '../scopes/state.js';
+import { closeOrder, openIn, type Open } from './close-order.js';
+
+/** How closing went. It is filled in as the disposers end. */
+export interface Outcome {
+  readonly errors: unknown[];
+  /** The names of the services whose disposers are still at work. */
+  readonly unfinished: Map<Open, string>;
+}
+
+/** Closes what a scope holds, one at a time and dependents first. `wait` says how long to wait for each. */
+export async function closeAll(
+  scope: ScopeState,
+  wait: (closing: Promise<void>, open: Open) => unknown,
+  isIncluded?: (instance: Instance) => boolean,
+): Promise<Outcome> {
+  const outcome: Outcome = { errors: [], unfinished: new Map() };
+  for (let builds = -1; builds !== scope.builds;) {
+    builds = scope.builds;
+    for (const open of closeOrder(scope, openIn(scope, isIncluded))) {
+      // An unbind, or a failed start, may have closed it meanwhile.
+      if (open.built.stage !== 'open') continue;
+      open.built.stage = 'closing';
+      outcome.unfinished.set(open, nameOf(open.key));
+      const closing = open.close().catch((error: unknown) => outcome.errors.push(error));
+      await wait(
+        closing.then(() => void outcome.unfinished.delete(open)),
+        open,
+      );
+      open.end();
+      // A disposer has used a service for the first time, which now needs its place in the order.
+      if (builds !== scope.builds) break;
+    }
+  }
+  return outcome;
+}
+
+/** Closes the singletons of a failed start, and the ordinary services built for it, which hold them. */
+export async function undoStart(container: ContainerState): Promise<unknown[]> {
+  const isForStart = ({ forStart }: Instance): boolean => forStart;
+  // One that hangs must not hold up the failure. It is closed when it arrives.
+  const { errors } = await closeAll(container, (closing, { isPending }) => isPending || closing, isForStart);
+  [...(container.instances?.values() ?? [])].flat().filter(isForStart).forEach(forget);
+  return [...errors];
+}

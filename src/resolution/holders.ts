@@ -1,0 +1,121 @@
+import { overlap, type Steps } from '../keys/path.js';
+import { protectPlain, readOver } from '../readonly/index.js';
+import type { Change, Instance, Recipe } from '../scopes/records.js';
+import { baseSingleton, isCovered, isSupplied, sourceOf } from '../scopes/sources.js';
+import { isContainer, type ScopeState } from '../scopes/state.js';
+import { edgesOf, graphOf, isKept, stepsOf, walk, type Graph, type Summary } from './graph.js';
+import { readSupplied } from './singletons.js';
+
+// Which scope a singleton-scoped service belongs to, and whether a copy of it is still good.
+
+/** The nearest scope that binds a service, or changes something that it reaches. */
+export function holderOf(recipe: Recipe, scope: ScopeState): ScopeState {
+  const { binding, home } = recipe;
+  // A factory keeps its scope, and may ask it for anything at any time.
+  if (scope === home || binding.type === 'Factory') return scope;
+
+  const holders = (learnedGraphOf(scope).holders ??= new Map());
+  let holder = holders.get(binding.id);
+  if (!holder) {
+    const above = holderOf(recipe, scope.parent!);
+    holders.set(binding.id, (holder = isChangedBy(scope, recipe, above) ? scope : above));
+  }
+  return holder;
+}
+
+function learnedGraphOf(scope: ScopeState): Graph {
+  const graph = graphOf(scope);
+  if (graph.learnedAt !== scope.learnedAt) {
+    graph.learnedAt = scope.learnedAt;
+    graph.summaries = graph.holders = undefined;
+  }
+  return graph;
+}
+
+function isChangedBy(scope: ScopeState, recipe: Recipe, above: ScopeState): boolean {
+  const changes = scope.changes();
+  if (!changes.length) return false;
+  const hasHandlers = isContainer(scope) && !scope.bindings.isUnused;
+  if (hasHandlers && scope.ownHandlers(recipe.binding.serviceIdentifier).length) return true;
+
+  const { parts, stops } = summaryOf(recipe, above);
+  for (const change of changes) {
+    if (parts.get(change.key)?.some((steps) => affects(change, steps, scope))) return true;
+  }
+  return stops.some((stop) => holderOf(stop, scope) === scope);
+}
+
+/** All that a service reaches from its holder. A service held further up has a summary there, and is only listed. */
+function summaryOf(recipe: Recipe, holder: ScopeState): Summary {
+  const summaries = (learnedGraphOf(holder).summaries ??= new Map());
+  let summary = summaries.get(recipe.binding.id);
+  if (!summary) {
+    const isHeldAbove = (next: Recipe): boolean => isKept(next) && holderOf(next, holder) !== holder;
+    summaries.set(
+      recipe.binding.id,
+      (summary = walk(holder, edgesOf(holder, recipe, true), true, isHeldAbove)),
+    );
+  }
+  return summary;
+}
+
+/** Whether a change to a key reaches one path of it. */
+function affects({ key, steps: changed }: Change, steps: Steps, scope: ScopeState): boolean {
+  if (overlap(changed, steps)) return true;
+
+  // A getter or a method may look at any other part.
+  const source = sourceOf(scope, key);
+  try {
+    let reading;
+    if (isSupplied(source, steps)) {
+      const stage = baseSingleton(source)?.container?.stage ?? 'started';
+      if (stage !== 'started' && !isCovered(source, steps)) return false;
+      reading = readSupplied(source, steps);
+    } else {
+      const [binding] = source.binder?.bindings.own(key) ?? [];
+      // For any other binding there is no telling without building it.
+      if (binding?.type !== 'ConstantValue') return binding !== undefined;
+      reading = readOver(protectPlain(source.singleton?.sharing, binding.value), source.patches, steps);
+    }
+    return reading.live !== undefined || typeof reading.value === 'function';
+  } catch {
+    // The read itself will report this.
+    return false;
+  }
+}
+
+/** The changes of a scope and its ancestors, up to but without `home`. */
+export function changesBelow(home: ScopeState, scope: ScopeState): readonly Change[] {
+  if (scope === home) return [];
+  return scope.parent === home ? scope.changes() : [...scope.changes(), ...changesBelow(home, scope.parent!)];
+}
+
+/**
+ * Whether a copy is still made of what its holder would give it now. Its fields follow changes by themselves, and a
+ * change in its home leaves it built, as inversify would.
+ */
+export function isCurrent(copy: Instance): boolean {
+  const { holder, recipe } = copy;
+  const { version } = holder.refresh();
+  if (copy.checked.version === version) return copy.checked.isCurrent;
+
+  const differences = differencesOf(copy.changes, changesBelow(recipe.home, holder));
+  const isTouched = [...(copy.used ?? [])].some((edge) =>
+    differences.some((change) => change.key === edge.key && affects(change, stepsOf(edge), holder)),
+  );
+  const isStillGiven = (held: Instance): boolean =>
+    holderOf(held.recipe, holder) === held.holder && (held.holder === held.recipe.home || isCurrent(held));
+  copy.checked = {
+    version,
+    isCurrent: !isTouched && !copy.snapshot?.isRestored && [...copy.holds!].every(isStillGiven),
+  };
+  return copy.checked.isCurrent;
+}
+
+function differencesOf(before: readonly Change[], now: readonly Change[]): Change[] {
+  const without = (changes: readonly Change[], others: readonly Change[]): Change[] => {
+    const known = new Set(others.map(({ by }) => by));
+    return changes.filter(({ by }) => !known.has(by));
+  };
+  return [...without(before, now), ...without(now, before)];
+}

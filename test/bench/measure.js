@@ -1,8 +1,8 @@
 // Measures one case in a process of its own: node measure.js FILE NAME. Prints { ns, bytes } for one operation.
 //
-// A case returns { op, around?, pause?, units? }. `op(i)` does the work once and must give 7. `around` wraps the whole
-// measurement. `pause` lets the event loop turn between batches, as a server does: until then the weak references to
-// dropped containers keep them alive. An async `op` is one batch of `units` operations.
+// A case returns { op, around?, units? }. `op(i)` does the work once and must give 7. `around` wraps the whole
+// measurement. An async `op` is one batch of `units` operations. The event loop turns between those batches, as in a
+// server: until then the weak references to dropped containers keep them alive.
 import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { getHeapStatistics } from 'node:v8';
@@ -11,8 +11,8 @@ import { median } from './median.js';
 
 const [file, name] = process.argv.slice(2);
 const { default: cases } = await import(pathToFileURL(file));
-const { op, around = (fn) => fn(), pause = false, units } = await cases[name]();
-const size = units ?? (pause ? 100 : 20_000);
+const { op, around = (fn) => fn(), units } = await cases[name]();
+const size = units ?? 20_000;
 
 function check(sum, expected) {
   if (sum !== expected) throw new Error(`${name} gave a wrong value`);
@@ -25,8 +25,7 @@ function batch(count = size) {
 }
 
 async function batchAndPause() {
-  if (units) check(await op(), 7);
-  else batch();
+  check(await op(), 7);
   await setImmediate();
 }
 
@@ -41,7 +40,7 @@ function growth(count) {
 }
 
 const result = await around(async () => {
-  const timedAlone = !pause && !units;
+  const timedAlone = !units;
   const work = timedAlone ? () => batch() : batchAndPause;
   await measure(work, { min_cpu_time: 200e6 });
   const { p50 } = await measure(work, { min_cpu_time: 400e6 });

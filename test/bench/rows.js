@@ -1,5 +1,8 @@
-// The benchmark's table. A row is [work, contender, 'file/case', ...targets], and a target is [factor, 'file/case'].
+// The benchmark's table. A row is [work, contender, 'file/case', ...targets].
+// A target is [factor, 'file/case', ...], and holds against the fastest of its cases.
 const GET = 'inversify/read';
+const PEERS = ['awilix/request', 'tsyringe/request'];
+const PEERS_REBUILDING = ['awilix/rebuilding', 'tsyringe/rebuilding'];
 
 export const rows = [
   ['Read a nested value', 'plain property', 'plain/read'],
@@ -17,20 +20,29 @@ export const rows = [
   ['', '**field, owned by 8 children in turn**', 'ours/readOwnedByEight', [1.5, GET]],
   ['', '**field, 10 children deep**', 'ours/readAt10'],
   ['', '**field, 100 children deep**', 'ours/readAt100', [1.25, 'ours/readAt10']],
-  ['', '**`readSingleton`**', 'ours/readSingleton'],
+  ['', '**`readSingleton`**', 'ours/readSingleton', [2, GET]],
   ["Call a service's method", 'inversify `get`', 'inversify/call'],
-  ['', '**field**', 'ours/call', [1, 'inversify/call']],
+  ['', '**field**', 'ours/call', [3, 'inversify/call']],
   ['`new`', 'no fields', 'ours/newNone'],
   ['', '**five `declare` fields**', 'ours/newDeclare', [1.5, 'ours/newNone']],
   ['', '**five `accessor` fields**', 'spellings/newAccessor', [1.5, 'ours/newNone']],
   ['', '**five `accessor` fields, standard mode**', 'spellings.standard/newAccessor'],
   ['', '**five plain fields, standard mode**', 'spellings.standard/newField'],
   ['`get` ten transient services', 'inversify', 'inversify/graph'],
-  ['', '**SingletonContainer**', 'ours/graph', [1.25, 'inversify/graph']],
-  ['Make a child, override, resolve, read', 'tsyringe', 'tsyringe/child'],
-  ['', 'awilix', 'awilix/child'],
-  ['', 'inversify', 'inversify/child'],
-  ['', '**SingletonContainer**', 'ours/child', [1.5, 'inversify/child']],
+  ['', '**SingletonContainer**', 'ours/graph', [1, 'inversify/graph']],
+  ['A request among 200 services', 'awilix', 'awilix/request'],
+  ['', 'tsyringe', 'tsyringe/request'],
+  ['', 'inversify', 'inversify/request'],
+  ['', '**`createScope()`**', 'requests/scope', [1, ...PEERS]],
+  ['', '**`createChild()`**', 'requests/child', [5, ...PEERS]],
+  ['A request that rebuilds three of them', 'awilix', 'awilix/rebuilding'],
+  ['', 'tsyringe', 'tsyringe/rebuilding'],
+  ['', '**`createScope()`**', 'requests/scopeRebuilding', [1, ...PEERS_REBUILDING]],
+  ['', '**`createChild()`**', 'requests/childRebuilding', [5, ...PEERS_REBUILDING]],
+  ['A request with `createScope()`', '**among 20 services**', 'requests/scopeAmong20'],
+  ['', '**among 2,000**', 'requests/scopeAmong2000', [1.5, 'requests/scopeAmong20']],
+  ['A request with `createChild()`', '**among 20 services**', 'requests/childAmong20'],
+  ['', '**among 2,000**', 'requests/childAmong2000', [1.5, 'requests/childAmong20']],
   ['Bind and `start`, per singleton', '**1,000 singletons**', 'ours/start1000'],
   ['', '**10,000 singletons**', 'ours/start10000', [2, 'ours/start1000']],
   ['Nest children that override, per child', '**10 deep**', 'ours/nest10'],

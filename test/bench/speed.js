@@ -61,7 +61,8 @@ function printTable(chosen, results) {
   console.log('| Work | Contender | ns | Bytes | Target: measured |\n|---|---|--:|--:|---|');
   for (const [work, contender, id, ...targets] of chosen) {
     const { ns, bytes } = results.get(id);
-    const verdicts = targets.map(([limit, other]) => {
+    const verdicts = targets.map(([limit, ...others]) => {
+      const [other] = others.toSorted((a, b) => results.get(a).ns - results.get(b).ns);
       const ratio = ns / results.get(other).ns;
       const name = rows.find((row) => row[2] === other)[1].replaceAll('*', '');
       return `${limit} × ${name}: ${ratio.toFixed(2)}${ratio > limit ? ', **missed**' : ''}`;
@@ -73,7 +74,9 @@ function printTable(chosen, results) {
 
 const pattern = new RegExp(process.argv[2] ?? '');
 const chosen = rows.filter(([, , id]) => pattern.test(id));
-const ids = new Set(chosen.flatMap(([, , id, ...targets]) => [id, ...targets.map(([, other]) => other)]));
+const ids = new Set(
+  chosen.flatMap(([, , id, ...targets]) => [id, ...targets.flatMap(([, ...others]) => others)]),
+);
 const folder = mkdtempSync(join(tmpdir(), 'bench-'));
 try {
   printTable(chosen, measureAll(compileCases(folder), [...ids]));

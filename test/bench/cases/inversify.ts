@@ -1,18 +1,13 @@
-import { Container, inject, injectable } from 'inversify';
+import { Container, decorate, inject, injectable } from 'inversify';
 import { bindGraph } from './graph.js';
+import { layers, serviceClass, serving } from './layers.js';
 import { Counter, eight, keep, settings, warm, type Settings } from './model.js';
 
 const SettingsKey = Symbol('Settings');
 
-@injectable()
-class Reader {
-  constructor(@inject(SettingsKey) readonly settings: Settings) {}
-}
-
 const container = new Container();
 container.bind(SettingsKey).toConstantValue(settings());
 container.bind(Counter).toConstantValue(new Counter());
-container.bind(Reader).toSelf();
 warm((level) => {
   @injectable()
   class Other {
@@ -30,13 +25,21 @@ export default {
     const root = bindGraph(container);
     return { op: (i: number) => keep(container.get(root), i) };
   },
-  child() {
-    const other = settings();
-    const op = () => {
-      const child = new Container({ parent: container });
-      child.bind(SettingsKey).toConstantValue(other);
-      return child.get(Reader).settings.limits.maxSize;
+  request() {
+    const { services, controllerNeeds } = layers(200, 0);
+    const bind = (key: string, needs: string[]) => {
+      const Service = serviceClass();
+      needs.forEach((name, index) => decorate(inject(name), Service, index));
+      return container.bind(key).to(Service);
     };
-    return { op, pause: true };
+    for (const { name, needs } of services) bind(name, needs).inSingletonScope();
+    bind('controller', [...controllerNeeds, 'session']);
+    for (const { name } of services) container.get(name);
+
+    return serving(async (session) => {
+      const child = new Container({ parent: container });
+      child.bind('session').toConstantValue(session);
+      return child.get('controller').parts[5].user.id;
+    });
   },
 };

@@ -78,7 +78,6 @@ export default {
     const root = bindGraph(container);
     return { op: (i: number) => keep(container.get(root), i) };
   },
-  child: () => ({ op: () => child().get(Reader).maxSize, pause: true }),
   start1000: starting(1000),
   start10000: starting(10_000),
   nest10: nesting(10),

@@ -1,5 +1,6 @@
 import 'reflect-metadata';
-import { container, inject, injectable } from 'tsyringe';
+import { container, inject, injectable, Lifecycle } from 'tsyringe';
+import { layers, serviceClass, serving } from './layers.js';
 import { eight, settings, warm, type Settings } from './model.js';
 
 function readerClass() {
@@ -17,11 +18,30 @@ warm((level) => {
 });
 const containers = eight(() => container);
 
+const requests = (perRequest: number) => () => {
+  const { services, controllerNeeds } = layers(200, perRequest);
+  const register = (token: string, needs: string[], lifecycle: Lifecycle) => {
+    const Service = serviceClass();
+    needs.forEach((name, index) => inject(name)(Service, undefined, index));
+    injectable()(Service);
+    container.register(token, { useClass: Service }, { lifecycle });
+  };
+  container.register('session', { useValue: { user: { id: -1 } } });
+  for (const { name, needs, isPerRequest } of services)
+    register(name, needs, isPerRequest ? Lifecycle.ContainerScoped : Lifecycle.Singleton);
+  register('controller', [...controllerNeeds, 'session'], Lifecycle.Transient);
+  for (const { name } of services) container.resolve(name);
+
+  return serving(async (session) => {
+    const child = container.createChildContainer().register('session', { useValue: session });
+    const { id } = child.resolve('controller').parts[5].user;
+    await child.dispose();
+    return id;
+  });
+};
+
 export default {
   read: () => ({ op: (i: number) => containers[i & 7].resolve<Settings>('settings').limits.maxSize }),
-  child() {
-    const [Reader, other] = [readerClass(), settings()];
-    const child = () => container.createChildContainer().register('settings', { useValue: other });
-    return { op: () => child().resolve(Reader).settings.limits.maxSize, pause: true };
-  },
+  request: requests(0),
+  rebuilding: requests(3),
 };

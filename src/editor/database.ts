@@ -2,14 +2,10 @@ import { isUtf8 } from 'node:buffer';
 import { closeSync, existsSync, openSync, statSync } from 'node:fs';
 import { dirname, resolve, sep } from 'node:path';
 import Sqlite from 'libsql';
-import { APPLICATION_ID, assertOurs } from './database-file.js';
+import { APPLICATION_ID, assertOurs, CREATE_TABLE, FOREIGN } from './database-file.js';
 
 const VERSION = 1;
-const SCHEMA = `
-  CREATE TABLE shared_file (id INTEGER PRIMARY KEY CHECK (id = 1), text TEXT NOT NULL);
-  PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${VERSION};
-`;
+const MARKS = `PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${VERSION};`;
 const LOCK_WAIT_MS = 2000;
 
 const CORRUPT = 'it is corrupt';
@@ -57,7 +53,10 @@ export class Database {
       this.#transaction('IMMEDIATE', (connection) => {
         // The schema is committed first. SQLite writes a long text before the header, and a crash between
         // the two would leave a file that is not known as ours.
-        if (!this.#hasSchema(connection)) connection.exec(`${SCHEMA} COMMIT; BEGIN IMMEDIATE`);
+        if (!this.#hasSchema(connection))
+          connection.exec(`${CREATE_TABLE}; ${MARKS} COMMIT; BEGIN IMMEDIATE`);
+        // A database that was restored from a dump gets its marks back.
+        else connection.exec(MARKS);
         connection.prepare('REPLACE INTO shared_file (id, text) VALUES (1, ?)').run(text);
       });
     } catch (error) {
@@ -86,9 +85,17 @@ export class Database {
   /** False for a blank database, true for a sound one of our version. Any other throws. */
   #hasSchema(connection: Sqlite.Database): boolean {
     const pragma = (name: string): unknown => selectValue(connection, `PRAGMA ${name}`);
-    if (pragma('application_id') === 0) return false;
-
-    const version = Number(pragma('user_version'));
+    let version = Number(pragma('user_version'));
+    if (pragma('application_id') === 0) {
+      const schema = selectValue(
+        connection,
+        "SELECT group_concat(sql) FROM sqlite_schema WHERE name NOT GLOB 'sqlite_*'",
+      );
+      if (schema === null) return false;
+      if (schema !== CREATE_TABLE) throw new Error(FOREIGN);
+      // A dump holds neither mark, and this table alone is format 1.
+      version ||= 1;
+    }
     if (version > VERSION) {
       throw new Error(`it is from a newer editor (format ${version}; this one knows format ${VERSION})`);
     }

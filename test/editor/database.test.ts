@@ -12,6 +12,15 @@ const VERSION_1 = `
   PRAGMA user_version = 1;
 `;
 
+/** What `sqlite3 .dump` makes of such a database: it leaves out both pragmas. */
+const DUMP = `
+  PRAGMA foreign_keys=OFF;
+  BEGIN TRANSACTION;
+  CREATE TABLE shared_file (id INTEGER PRIMARY KEY CHECK (id = 1), text TEXT NOT NULL);
+  INSERT INTO shared_file VALUES(1,replace('Old\\nit''s 日本語','\\n',char(10)));
+  COMMIT;
+`;
+
 const folder = temporaryFolder();
 let path: string;
 let database: Database;
@@ -55,6 +64,28 @@ describe('the format', () => {
     expect(
       connection.prepare('SELECT * FROM pragma_application_id, pragma_user_version, shared_file').all(),
     ).toEqual([{ application_id: 1397966148, user_version: 1, id: 1, text: 'Hello' }]);
+    connection.close();
+  });
+
+  test.each([512, 4096, 65536])(
+    'one restored from a dump, in pages of %i, opens whole and unchanged',
+    (size) => {
+      execute(`PRAGMA page_size = ${size}; ${DUMP}`);
+      const before = folder.snapshot();
+
+      expect(database.read()).toBe("Old\nit's 日本語");
+      expect(folder.snapshot()).toEqual(before);
+    },
+  );
+
+  test('one restored from a dump gets its marks back with the next text', () => {
+    execute(DUMP);
+    database.write('New');
+
+    const connection = new Sqlite(path);
+    expect(
+      connection.prepare('SELECT * FROM pragma_application_id, pragma_user_version, shared_file').all(),
+    ).toEqual([{ application_id: 1397966148, user_version: 1, id: 1, text: 'New' }]);
     connection.close();
   });
 
@@ -126,6 +157,16 @@ describe('a database that cannot be used is named and left as it was', () => {
     [
       "another program's version 1",
       () => execute('CREATE TABLE shared_file (text); PRAGMA user_version = 1'),
+      FOREIGN,
+    ],
+    [
+      "another program's that also has our table",
+      () => execute(`${DUMP} CREATE TABLE accounts (name)`),
+      FOREIGN,
+    ],
+    [
+      'our table under the ID of another program',
+      () => execute(`${DUMP} PRAGMA application_id = 7`),
       FOREIGN,
     ],
     ["another program's with a write-ahead log", leaveWriteAheadLog, FOREIGN],

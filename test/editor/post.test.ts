@@ -1,6 +1,7 @@
-import { expect, test } from '@jest/globals';
+import { text } from 'node:stream/consumers';
+import { describe, expect, test } from '@jest/globals';
 import { postJson } from '../../src/editor/post.js';
-import { serve } from './loopback-server.js';
+import { listen, serve } from './loopback-server.js';
 
 const withSecrets = (host: string) => new URL(`http://ann:secret@${host}/files?token=secret`);
 
@@ -73,4 +74,47 @@ test('a success does not wait for the rest of the answer', async () => {
   const api = await serve((response) => response.write('and so on'));
 
   await expect(postJson(new URL(api.url), '{}')).resolves.toBeUndefined();
+});
+
+describe('a server that answers before it has read the upload', () => {
+  const exportOf = (megabytes: number) => JSON.stringify('x'.repeat(megabytes * 2 ** 20));
+  const EARLY = 'HTTP/1.1 200 OK\r\ncontent-length: 0\r\n\r\n';
+
+  // The system's buffers take the smaller export whole, so only the reset shows that it was not read.
+  test.each([1, 32])('and then cuts an upload of %i MB is reported', async (megabytes) => {
+    const api = await listen(({ socket }) =>
+      socket.write(EARLY, () => setTimeout(() => socket.destroy(), 50)),
+    );
+
+    await expect(postJson(new URL(api.url), exportOf(megabytes))).rejects.toThrow('the connection was cut');
+  });
+
+  test('and then closes its side in the middle of the upload is reported', async () => {
+    const api = await listen(({ socket }) => socket.end('HTTP/1.1 200 OK\r\n\r\n'));
+
+    await expect(postJson(new URL(api.url), exportOf(32))).rejects.toThrow('the connection was cut');
+  });
+
+  test('and never reads it is reported', async () => {
+    const api = await listen(({ socket }) => socket.write(EARLY));
+
+    await expect(postJson(new URL(api.url), exportOf(32), 300)).rejects.toThrow('timed out');
+  });
+
+  test('and then reads it gets all of it', async () => {
+    let received;
+    const api = await listen((request, response) => {
+      response.flushHeaders();
+      received = text(request).finally(() => response.end());
+    });
+
+    await postJson(new URL(api.url), exportOf(32));
+    expect((await received).length).toBe(exportOf(32).length);
+  });
+
+  test('with a refusal is reported at once, by its status', async () => {
+    const api = await listen((_, response) => response.writeHead(413).flushHeaders());
+
+    await expect(postJson(new URL(api.url), exportOf(32))).rejects.toThrow('the server answered 413');
+  });
 });

@@ -2,11 +2,7 @@
 export type ConfigErrorCode =
   'NOT_FOUND' | 'UNREADABLE' | 'HTTP' | 'TIMEOUT' | 'TOO_LARGE' | 'SYNTAX' | 'INVALID';
 
-export interface ErrorDetails {
-  readonly line?: number | undefined;
-  readonly column?: number | undefined;
-  readonly status?: number | undefined;
-}
+type ErrorDetails = Partial<Pick<ConfigError, 'line' | 'column' | 'status'>>;
 
 /** Why `loadConfig` failed, in one line that is safe to log. */
 export class ConfigError extends Error {

@@ -1,47 +1,48 @@
 import { TextDecoder } from 'node:util';
-import { Fault, placeOf } from './fault.js';
+import { type Fault, syntax } from './fault.js';
 import type { Content } from './sources/content.js';
 
-const SAVE_AS_UTF8 = 'Save it as UTF-8 text';
+const PAGE = 'it is an HTML or XML page, such as a login page, not configuration';
 /** A tag, a doctype or a comment. `<name>:` and `<<:` are YAML keys. */
 const MARKUP = /^\s*<(?:[!?]|[a-z][a-z\d]*[\s/>](?!:))/i;
 /** No format allows these, but the YAML parser would keep them in a value. */
 // eslint-disable-next-line no-control-regex
 const CONTROL_CHARACTER = /[\0-\x08\v\f\x0e-\x1f]/;
 
-/** Turns bytes into text with no byte-order mark and with `\n` line ends, or says why they are not such text. */
-export function decode({ bytes, contentType }: Content): string {
+/** Turns bytes into text with no byte-order mark and with `\n` line ends, and finds where it is not sound text. */
+export function decode({ bytes, contentType }: Content): { text: string; fault?: Fault } {
   const marked = markedEncodingOf(bytes);
   const encoding = marked ?? 'UTF-8';
   // Valid UTF-8 wins over a declared charset: servers often label it as ISO-8859-1 by default.
   const charset = marked ? undefined : /;\s*charset="?([\w-]+)/i.exec(contentType ?? '')?.[1];
   const exact = decodeStrictly(bytes, encoding) ?? (charset && decodeStrictly(bytes, charset));
-  const text = (exact ?? new TextDecoder(encoding).decode(bytes))
-    .replace(/^\uFEFF+/, '')
-    .replace(/\r\r?\n|\r/g, '\n');
+  const text = withLineFeeds((exact ?? new TextDecoder(encoding).decode(bytes)).replace(/^\uFEFF+/, ''));
 
   // Checked first, because a login page is the cause whatever its encoding.
-  if (MARKUP.test(text)) {
-    const reason = 'it is an HTML or XML page, such as a login page, not configuration';
-    throw new Fault('SYNTAX', reason, 'Check the address and the credentials', placeOf(text, 0));
-  }
+  if (MARKUP.test(text)) return { text, fault: syntax(`${PAGE}. Check the address and the credentials.`, 0) };
   if (exact === undefined) {
     const reason = `it is not valid ${encoding}, so it is cut short or in another encoding, such as Windows-1252`;
-    throw new Fault('SYNTAX', reason, SAVE_AS_UTF8, placeOf(text, text.indexOf('\uFFFD')));
+    return { text, fault: notText(reason, text.indexOf('\uFFFD')) };
   }
   const control = text.search(CONTROL_CHARACTER);
-  if (control !== -1) {
-    const reason = 'it holds a control character, so it is binary, damaged or in a mix of encodings';
-    throw new Fault('SYNTAX', reason, SAVE_AS_UTF8, placeOf(text, control));
-  }
-  return text;
+  const reason = 'it holds a control character, so it is binary, damaged or in a mix of encodings';
+  return control === -1 ? { text } : { text, fault: notText(reason, control) };
+}
+
+function notText(reason: string, offset: number): Fault {
+  return syntax(`${reason}. Save it as UTF-8 text.`, offset);
+}
+
+/** Works in parts, because one replacement of millions of line ends takes many times the size of the text. */
+function withLineFeeds(text: string): string {
+  return text.replace(/\r[^]{0,65536}\r{0,2}\n?/g, (part) => part.split(/\r\r?\n|\r/).join('\n'));
 }
 
 /** Goes by the byte-order mark, else by the zero bytes that a wide encoding puts around a first ASCII character. */
 function markedEncodingOf(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 4);
   if (/^(?:fffe0000|0000feff|(?!00)..000000|000000(?!00))/.test(start)) {
-    throw new Fault('SYNTAX', 'its encoding is UTF-32', SAVE_AS_UTF8, placeOf('', 0));
+    throw notText('its encoding is UTF-32', 0);
   }
   if (/^(?:fffe|(?!00)..00)/.test(start)) return 'UTF-16LE';
   if (/^(?:feff|00(?!00).)/.test(start)) return 'UTF-16BE';

@@ -1,42 +1,47 @@
-import { ConfigError, type ConfigErrorCode, type ErrorDetails } from './config-error.js';
+import { ConfigError, type ConfigErrorCode } from './config-error.js';
 
-interface FaultDetails extends ErrorDetails {
+interface FaultDetails {
+  readonly status?: number | undefined;
+  /** Where the fault is, in the decoded text. */
+  readonly offset?: number | undefined;
   /** Set when another attempt may succeed: the least time to wait for it. */
   readonly retryAfterMs?: number | undefined;
 }
 
 /**
- * A failure of one step, which does not know the name of the source. It never keeps the error behind it:
- * those of Node and of the parsers quote URLs, headers and lines of the file.
+ * A failure of one step: its cause, then its fix. It does not know the name of the source, and never keeps the
+ * error behind it: those of Node and of the parsers quote URLs, headers and lines of the file.
  */
 export class Fault extends Error {
   constructor(
     readonly code: ConfigErrorCode,
-    readonly reason: string,
-    readonly fix: string,
+    message: string,
     readonly details: FaultDetails = {},
   ) {
-    super(reason);
+    super(message);
   }
 
-  toConfigError(sourceName: string): ConfigError {
-    const { line, column } = this.details;
+  toConfigError(sourceName: string, text = ''): ConfigError {
+    const { offset, status } = this.details;
+    const before = text.slice(0, offset);
+    const line = offset === undefined ? undefined : countOf('\n', before) + 1;
+    const column = offset === undefined ? undefined : offset - before.lastIndexOf('\n');
     const place = line === undefined ? '' : ` (line ${line}, column ${column})`;
-    const message = `Cannot load ${sourceName}${place}: ${this.reason}. ${this.fix}.`;
     // Paths, keys and a schema's messages may hold line breaks and terminal escapes.
-    return new ConfigError(this.code, message.replace(/[\p{Cc}\u2028\u2029]+/gu, ' '), this.details);
+    const message = `${sourceName}${place}: ${this.message}`.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ');
+    return new ConfigError(this.code, `Cannot load ${message}`, { line, column, status });
   }
 }
 
-/** The line and column of an offset, in a text whose lines end in `\n`. */
-export function placeOf(text: string, offset: number): ErrorDetails {
-  let line = 1;
-  let start = 0;
-  for (let end = text.indexOf('\n'); end !== -1 && end < offset; end = text.indexOf('\n', start)) {
-    line++;
-    start = end + 1;
-  }
-  return { line, column: offset - start + 1 };
+export function syntax(message: string, offset: number): Fault {
+  return new Fault('SYNTAX', message, { offset });
+}
+
+/** Counts without building a list, which for millions of matches would fill a small heap. */
+export function countOf(character: string, text: string): number {
+  let count = 0;
+  for (let at = text.indexOf(character); at !== -1; at = text.indexOf(character, at + 1)) count++;
+  return count;
 }
 
 /** The code of one of Node's errors, such as `ENOENT`. Under Jest they fail `instanceof Error`. */

@@ -1,22 +1,21 @@
-import { decode } from './decode.js';
 import { Fault } from './fault.js';
-import { formatOf, parse } from './formats/parse.js';
+import { type ConfigLayer, isLayered } from './layers/layer.js';
+import { readLayers } from './layers/read-layers.js';
 import { type LoadConfigOptions, settingsFrom } from './options.js';
+import { readSource } from './read-source.js';
 import { untilAborted } from './sources/attempts.js';
-import { readFile } from './sources/file.js';
-import { download } from './sources/http.js';
-import { locate, nameOf } from './sources/locate.js';
+import { nameOf } from './sources/locate.js';
 import type { StandardSchema } from './standard-schema.js';
 import { validate } from './validate.js';
 
 /**
- * Reads JSON, YAML or TOML from a path, a `file:` URL or an `http(s):` URL, and returns what the schema makes of it.
+ * Reads JSON, YAML or TOML from a path or a URL, or merges a list of layers, and returns what the schema makes of it.
  *
  * @example
- * const { port } = await loadConfig('server.yaml', z.strictObject({ port: z.number() }));
+ * const { port } = await loadConfig(['server.yaml', fromEnv('APP_')], z.strictObject({ port: z.coerce.number() }));
  */
 export async function loadConfig<Output>(
-  source: string | URL,
+  source: ConfigLayer | readonly ConfigLayer[],
   schema: StandardSchema<Output>,
   options: LoadConfigOptions = {},
 ): Promise<Output> {
@@ -27,13 +26,13 @@ export async function loadConfig<Output>(
   }
   const settings = settingsFrom(options);
   try {
-    const location = locate(source);
-    const content = await (typeof location === 'string'
-      ? readFile(location, settings)
-      : download(location, settings));
-    const value = parse(decode(content), settings.format ?? formatOf(content));
-    return await untilAborted(settings.signal, () => validate(value, schema));
+    const { value, originOf } = isLayered(source)
+      ? await readLayers([source].flat(), settings)
+      : { value: await readSource(source, settings) };
+    return await untilAborted(settings.signal, () => validate(value, schema, originOf));
   } catch (error) {
-    throw error instanceof Fault ? error.toConfigError(nameOf(source)) : error;
+    throw error instanceof Fault
+      ? error.toConfigError(nameOf(isLayered(source) ? undefined : source))
+      : error;
   }
 }

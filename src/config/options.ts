@@ -1,5 +1,6 @@
 import { constants } from 'node:buffer';
 import { validateHeaderName, validateHeaderValue } from 'node:http';
+import { memoryBudget, type Spend } from './memory.js';
 
 /** The formats that `loadConfig` reads. */
 export type ConfigFormat = 'json' | 'yaml' | 'toml';
@@ -8,7 +9,7 @@ export type ConfigFormat = 'json' | 'yaml' | 'toml';
 export interface LoadConfigOptions {
   /** Default: by extension, else by content type, else JSON. */
   readonly format?: ConfigFormat | undefined;
-  /** Request headers. They go to the origin of the source alone, never to another that it redirects to. */
+  /** Request headers. They go to the origin of each source, never to another that it redirects to. */
   readonly headers?: Readonly<Record<string, string>> | undefined;
   /** Stops the load at once; it then rejects with the signal's reason. */
   readonly signal?: AbortSignal | undefined;
@@ -20,15 +21,15 @@ export interface LoadConfigOptions {
   readonly maxBytes?: number | undefined;
 }
 
-/** The options, checked and with their defaults. Header names are in lower case. */
-export interface Settings {
-  readonly format: ConfigFormat | undefined;
-  readonly headers: Readonly<Record<string, string>>;
-  readonly signal: AbortSignal | undefined;
+/** The options of one load, checked and with their defaults, and its budget of memory. */
+export interface Settings extends LoadConfigOptions {
   readonly timeoutMs: number;
   readonly retries: number;
   readonly maxBytes: number;
+  readonly spend: Spend;
 }
+
+const OPTION_NAMES = ['format', 'headers', 'signal', 'timeoutMs', 'retries', 'maxBytes'];
 
 export function settingsFrom(options: LoadConfigOptions): Settings {
   const { format, headers = {}, signal, timeoutMs = 10_000, retries = 2, maxBytes = 16 * 2 ** 20 } = options;
@@ -38,9 +39,19 @@ export function settingsFrom(options: LoadConfigOptions): Settings {
   check(Number.isInteger(retries) && retries >= 0, 'retries', 'a whole number, 0 or more');
   check(maxBytes > 0, 'maxBytes', 'a number above 0');
   check(!signal || 'aborted' in Object(signal), 'signal', 'an AbortSignal');
+  warnOfUnknownOptions('loadConfig', options, OPTION_NAMES);
   // No larger source can be held as text.
   const limit = Math.min(maxBytes, constants.MAX_STRING_LENGTH);
-  return { format, headers: checkedHeaders(headers), signal, timeoutMs, retries, maxBytes: limit };
+  const spend = memoryBudget();
+  return { format, headers: checkedHeaders(headers), signal, timeoutMs, retries, maxBytes: limit, spend };
+}
+
+export function warnOfUnknownOptions(owner: string, options: object, known: readonly string[]): void {
+  for (const name of Object.keys(options).filter((key) => !known.includes(key))) {
+    const meant = known.find((option) => name.toLowerCase().includes(option.slice(0, 3)));
+    const fix = meant ? `Did you mean ${meant}?` : `Its options are ${known.join(', ')}.`;
+    process.emitWarning(`${owner} has no option ${JSON.stringify(name)}. ${fix}`, 'ConfigWarning');
+  }
 }
 
 function checkedHeaders(headers: Readonly<Record<string, string>>): Record<string, string> {

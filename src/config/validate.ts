@@ -1,53 +1,73 @@
 import { Fault } from './fault.js';
 import type { SchemaIssue, StandardSchema } from './standard-schema.js';
 
-/** Later issues are listed by path alone, as each explanation costs a search of the value. */
+/** Says which layers gave the value at a path, or these keys of it. */
+export type OriginOf = (path: readonly PropertyKey[], keys: readonly string[]) => string;
+
+/** Later issues are listed without their cause, as each explanation costs a search of the value. */
 const MAX_EXPLAINED = 100;
 /** Where valibot and arktype go on to quote the value, which a transform may have changed by then. */
 const QUOTED_INPUT = /(?: but received |: Received | \(was ).*/s;
 /** A shorter value cannot be told from the schema's own words and limits, such as the 0 in ">0". */
 const MIN_HIDDEN_LENGTH = 4;
+/** The fields in which the libraries' issues hold what the schema asks for, and the set phrases of their messages. */
+const SCHEMA_FIELDS = ['values', 'options', 'expected', 'prefix', 'suffix', 'includes', 'pattern'];
+const SCHEMA_PHRASES = /^(?:Invalid|Too) [a-z]+: |, received (?:string|number)$/g;
 
-export async function validate<Output>(value: unknown, schema: StandardSchema<Output>): Promise<Output> {
+export async function validate<Output>(
+  value: unknown,
+  schema: StandardSchema<Output>,
+  originOf?: OriginOf,
+): Promise<Output> {
   const result = await schema['~standard'].validate(value);
   if (!result.issues) return result.value;
 
   const faults = Array.from(result.issues, (issue, index) => {
-    const path = pathOf(issue);
-    const place = path.length === 0 ? 'the top level' : path.map(String).join('.');
-    return index < MAX_EXPLAINED ? `${place}: ${withoutValues(issue.message, valueAt(value, path))}` : place;
+    const path = Array.from(issue.path ?? [], (step) => (typeof step === 'object' ? step.key : step));
+    const origin = originOf ? ` (${originOf(path, textsIn(issue, 'keys'))})` : '';
+    const place = (path.length === 0 ? 'the top level' : path.map(String).join('.')) + origin;
+    // The path stops at a scalar: a schema that splits a string reports paths below it.
+    const failing = path.reduce((part, step) => (isObject(part) ? part[step] : part), value);
+    return index < MAX_EXPLAINED ? `${place}: ${explain(issue, failing)}` : place;
   });
-  throw new Fault('INVALID', faults.join('; '), 'Correct the configuration to fit its schema');
+  throw new Fault('INVALID', `${faults.join('; ')}. Correct the configuration to fit its schema.`);
 }
 
-function pathOf(issue: SchemaIssue): PropertyKey[] {
-  return Array.from(issue.path ?? [], (step) => (typeof step === 'object' ? step.key : step));
+function explain(issue: SchemaIssue, failing: unknown): string {
+  const message = issue.message.replace(QUOTED_INPUT, '');
+  const ownWords = [
+    ...SCHEMA_FIELDS.flatMap((field) => textsIn(issue, field)),
+    ...(message.match(SCHEMA_PHRASES) ?? []),
+    // A message about an unknown key must name it.
+    ...(isObject(failing) ? Object.keys(failing) : []),
+  ];
+  const cause = hide(message, failing, ownWords).replace(/\.$/, '');
+  return failing instanceof Date
+    ? `${cause} (it was read as a date; if it is text, put it in quotes)`
+    : cause;
 }
 
-/** Stops at a scalar: a schema that splits a string reports paths below it. */
-function valueAt(root: unknown, path: readonly PropertyKey[]): unknown {
-  return path.reduce((value, step) => (isObject(value) ? value[step] : value), root);
-}
-
-function withoutValues(message: string, value: unknown): string {
-  return hide(message.replace(QUOTED_INPUT, ''), value, isObject(value) ? value : {}).replace(/\.$/, '');
-}
-
-/** Spares text that is also a key of the failing object, as a message about an unknown key must name it. */
-function hide(message: string, value: unknown, failing: object): string {
+function hide(message: string, value: unknown, ownWords: readonly string[]): string {
   if (isObject(value))
-    return Object.values(value).reduce<string>((rest, part) => hide(rest, part, failing), message);
-  if (value === undefined || value === null || typeof value === 'boolean') return message;
-  const text = String(value);
-  if (text.length < MIN_HIDDEN_LENGTH || Object.hasOwn(failing, text)) return message;
-  return hideWord(hideWord(message, text), JSON.stringify(text).slice(1, -1));
+    return Object.values(value).reduce<string>((rest, part) => hide(rest, part, ownWords), message);
+  const text = value === undefined || value === null || typeof value === 'boolean' ? '' : String(value);
+  if (text.length < MIN_HIDDEN_LENGTH) return message;
+  return hideEcho(hideEcho(message, text, ownWords), JSON.stringify(text).slice(1, -1), ownWords);
 }
 
-/** Leaves longer words alone: the value "write" must not garble `expected "writer"`. */
-function hideWord(message: string, word: string): string {
-  return message.replaceAll(word, (match, start: number) =>
-    /\w/.test(message.charAt(start - 1) + message.charAt(start + word.length)) ? match : '***',
-  );
+/** Leaves a longer word alone, and the schema's own: "write" must not garble `"writer"` or `"write-all"`. */
+function hideEcho(message: string, text: string, ownWords: readonly string[]): string {
+  return message.replaceAll(text, (match, start: number) => {
+    const inWord = /\w/.test(message.charAt(start - 1) + message.charAt(start + text.length));
+    const isHere = (word: string): boolean =>
+      word.includes(text) &&
+      message.slice(Math.max(0, start + text.length - word.length), start + word.length).includes(word);
+    return inWord || ownWords.some(isHere) ? match : '***';
+  });
+}
+
+function textsIn(issue: SchemaIssue, field: string): string[] {
+  return [Reflect.get(issue, field)].flat().filter((item) => typeof item === 'string');
 }
 
 function isObject(value: unknown): value is Record<PropertyKey, unknown> {

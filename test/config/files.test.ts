@@ -114,6 +114,24 @@ test('YAML under an unknown extension points to the format option', async () => 
   expect(await failure(load('conf', 'port: 80'))).toMatchObject(syntaxError(1, 1, 'the format option'));
 });
 
+test.each([
+  ['.env', 'PORT=80', 'a .env file. Load it as a layer: fromEnv('],
+  ['.env.local', '# Ports\nPORT=80', 'a .env file'],
+  ['stage.env', 'PORT=80', 'a .env file'],
+  ['app.json5', '{port: 80}', 'JSON5, which is not supported. Save it as JSON'],
+  ['APP.INI', '[server]\nport=80', 'INI or properties file, which is not supported. Save it as TOML'],
+])('%s is named for what it is, and still read if it holds JSON', async (name, content, advice) => {
+  expect(await failure(loadConfig(save(name, content), anything))).toMatchObject(
+    syntaxError(expect.any(Number), expect.any(Number), advice),
+  );
+  expect(await loadConfig(save(name, '{"port": 80}'), anything)).toEqual({ port: 80 });
+});
+
+test.each(['\r\n', '\r\r\n', '\r'])('%j is one line end all through a long text', async (end) => {
+  const lines = Array.from({ length: 60_000 }, (_, index) => 'x'.repeat(index % 7));
+  expect((await load('toml', `a = '''${end}${lines.join(end)}'''`)).a).toBe(lines.join('\n'));
+});
+
 describe('a cut file', () => {
   test.each([
     ['json', '', '{"a": [true, null, -1.5e3, "x\\n\\u00e9"], /* c */ "b": {"c": false}}'],

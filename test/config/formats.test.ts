@@ -163,6 +163,17 @@ describe('YAML', () => {
     ['base: &base {a: 1}\ncopy: {<<: *base}', { base: { a: 1 }, copy: { a: 1 } }],
     ['"<<": 1', { '<<': 1 }],
     ['<name>: 1', { '<name>': 1 }],
+    ['- &shared {a: 1}\n- !!merge <<: *shared', [{ a: 1 }, { a: 1 }]],
+    ['{"<<": 1, <<: {a: <<}}', { '<<': 1, a: '<<' }],
+    ['{<<: {a: 1, b: 2}, <<: {b: 2, c: 3}}', { a: 1, b: 2, c: 3 }],
+    ['[&id db, {*id : 1}, &v 1.10, {*v : 2}]', ['db', { db: 1 }, 1.1, { '1.10': 2 }]],
+    ['{&key 1.10: a, b: *key}', { '1.10': 'a', b: '1.10' }],
+    ['[4711-20-05, 8400-01-99, 0000-00-99]', ['4711-20-05', '8400-01-99', '0000-00-99']],
+    ['title: 件名:\u3000会議', { title: '件名:\u3000会議' }],
+    ['title: Re:\u3000会議\u3000', { title: 'Re:\u3000会議\u3000' }],
+    ['- \u3000はじめに\n- 例:\u3000一', ['\u3000はじめに', '例:\u3000一']],
+    ['title: Note:\u00a0lisez-moi', { title: 'Note:\u00a0lisez-moi' }],
+    ['%UNKNOWN directive\n---\na: &b: 1', { a: 1 }],
   ])('%j is read', async (text, value) => {
     expect(await load('yaml', text)).toEqual(value);
   });
@@ -175,6 +186,16 @@ describe('YAML', () => {
     ['a: {{ name }}', 1, 5, 'template'],
     ['a: *missing', 1, 4, 'has no anchor'],
     ['<<: 3', 1, 1, 'merge key'],
+    ['<<: {a: 1}\n<<: {a: 2}', 2, 1, '<<: [*a, *b]'],
+    ['a: &k b\nb: 1\n*k : 2', 3, 1, 'given twice'],
+    ['a: &k [1]\n*k : 2', 2, 1, 'a key is not text'],
+    ['a: 2020-31-12', 1, 4, 'impossible'],
+    ['a: 2020-13-45', 1, 4, 'put it in quotes if it is text'],
+    ['a: 9999-02-30', 1, 4, 'impossible'],
+    ['a: 80\u3000', 1, 4, 'invisible'],
+    ['- name:\u3000太郎', 1, 3, 'invisible'],
+    ['設定:\n  名前:\u3000太郎', 2, 3, 'invisible'],
+    ['設定:\n\u3000名前: 太郎', 2, 1, 'invisible'],
     ['a: 1\n---\na: 2', 2, 1, 'more than one YAML document'],
     ['---\n', 1, 1, 'empty'],
     ['a:\n\u00a0\u00a0b: 1', 2, 1, 'invisible'],
@@ -199,6 +220,14 @@ describe('TOML', () => {
   test('an impossible date is found after strings that hold quotes, brackets and #', async () => {
     const text = `a = """x\\"""#[""""\nb = 'c:\\'\nc = [{d = 1}, 2020-02-30]`;
     expect(await failure(load('toml', text))).toMatchObject(syntaxError(3, 15, 'impossible'));
+  });
+
+  test('a key that looks like a bad date or number is a key, wherever it stands', async () => {
+    const text = 'a = [{2020-02-30 = 1, 1e999."b" = 2}]\n[2020-02-31]\n1e999 = 3';
+    expect(await load('toml', text)).toEqual({
+      a: [{ '2020-02-30': 1, '1e999': { b: 2 } }],
+      '2020-02-31': { '1e999': 3 },
+    });
   });
 
   test('text without quotes is refused at its place', async () => {

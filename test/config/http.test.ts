@@ -2,7 +2,7 @@ import { channel } from 'node:diagnostics_channel';
 import { once } from 'node:events';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
-import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { loadConfig } from 'safer-singletons/config';
 import { z } from 'zod';
 import { answer, anything, failure, hungUp, ok, save, serve, syntaxError } from './support.js';
@@ -11,6 +11,10 @@ const COMPRESSIONS = [
   ['gzip', gzipSync],
   ['deflate', deflateSync],
   ['br', brotliCompressSync],
+  ['x-gzip', gzipSync],
+  ['Deflate', deflateRawSync],
+  ['gzip, br', (body) => brotliCompressSync(gzipSync(body))],
+  ['deflate,identity,gzip', (body) => gzipSync(deflateRawSync(body))],
 ] as const;
 
 describe('the format of a response', () => {
@@ -57,6 +61,18 @@ describe('the body', () => {
   test.each(COMPRESSIONS)('is decompressed from %s', async (coding, compress) => {
     const { url } = await serve(answer(200, { 'content-encoding': coding }, compress('{"port": 80}')));
     expect(await loadConfig(url, anything)).toEqual({ port: 80 });
+  });
+
+  test.each(['UTF-8', 'none', 'identity'])('is plain under Content-Encoding: %s', async (coding) => {
+    const { url } = await serve(answer(200, { 'content-encoding': coding }, '{"port": 80}'));
+    expect(await loadConfig(url, anything)).toEqual({ port: 80 });
+  });
+
+  test('in more than five compressions is refused', async () => {
+    const codings = Array(6).fill('gzip');
+    const body = codings.reduce((inner) => gzipSync(inner), '1');
+    const { url } = await serve(answer(200, { 'content-encoding': codings.join() }, body));
+    expect((await failure(loadConfig(url, anything))).message).toContain('compression is not supported');
   });
 
   test('in an unknown compression is refused without a retry', async () => {
@@ -175,6 +191,16 @@ describe('headers and redirects', () => {
     expect(await loadConfig(`${url}/a/b`, anything, { headers })).toEqual({ port: 80 });
     expect(requests[1].url).toBe('/a/moved');
     expect(requests[1].headers).toMatchObject(sent);
+  });
+
+  test.each(['utf8', 'latin1'] as const)('a Location in %s is followed', async (encoding) => {
+    const redirect = Buffer.from(
+      'HTTP/1.1 302 Found\r\nLocation: /café\r\nConnection: close\r\n\r\n',
+      encoding,
+    );
+    const { url, requests } = await serve(({ socket }) => socket.end(redirect), ok);
+    await loadConfig(url, anything);
+    expect(requests[1].url).toBe('/caf%C3%A9');
   });
 
   test('no header follows a redirect to another origin, or back from it', async () => {

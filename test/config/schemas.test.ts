@@ -1,7 +1,7 @@
 import { SingletonContainer, singletonKey } from 'safer-singletons';
 import * as v from 'valibot';
 import { z } from 'zod';
-import { anything, failure, FORMATS, load, save } from './support.js';
+import { anything, failure, FORMATS, load, save, watchWarnings } from './support.js';
 
 const SCHEMAS = {
   zod: z.strictObject({
@@ -69,6 +69,34 @@ test("a value that a schema's own message quotes is hidden, and longer words are
 });
 
 test.each([
+  [z.enum(['live-eu', 'live us']), 'live', '"live-eu"|"live us"'],
+  [v.picklist(['live-eu', 'eu.live']), 'live', '("live-eu" | "eu.live")'],
+  [z.literal('test/unit'), 'test', '"test/unit"'],
+  [z.string().startsWith('https://'), 'https', '"https://"'],
+  [z.string().regex(/^team-\d$/), 'team', '/^team-\\d$/'],
+  [z.number(), 'string', 'Invalid input: expected number, received string'],
+  [z.string().min(9), 'small', 'Too small: '],
+  [z.strictObject({}), { 'log-level': 'level' }, '"log-level"'],
+  [
+    z.enum(['live-eu'], { error: ({ input }) => `${input}-db is not live-eu` }),
+    'live',
+    '***-db is not live-eu',
+  ],
+])("the schema's own words stay whole, though they hold the value, case %#", async (schema, value, words) => {
+  expect((await failure(load('json', JSON.stringify(value), schema))).message).toContain(words);
+});
+
+test.each([
+  ['yaml', 'version: 2023-01-31', z.object({ version: z.string() })],
+  ['toml', 'version = 2023-01-31', v.object({ version: v.picklist(['2023-01-31']) })],
+])('a %s date where text is wanted gets the advice to quote it', async (format, text, schema) => {
+  expect(await failure(load(format, text, schema))).toMatchObject({
+    code: 'INVALID',
+    message: expect.stringMatching(/: version: .*put it in quotes/),
+  });
+});
+
+test.each([
   ['zod', z.number().refine(async (port) => port > 0)],
   [
     'valibot',
@@ -125,4 +153,15 @@ describe('a wrong argument is a TypeError that names it', () => {
     expect(error.message).toContain(`The ${option} option of loadConfig must be`);
     expect(error.message).not.toContain('SECRET');
   });
+});
+
+test.each([
+  ['timeout', 'Did you mean timeoutMs?'],
+  ['maxRetries', 'Did you mean retries?'],
+  ['maxSize', 'Did you mean maxBytes?'],
+  ['cache', 'Its options are format, headers, signal, timeoutMs, retries, maxBytes.'],
+])('the unknown option %s gets a warning, and the load goes on', async (option, advice) => {
+  const warnings = watchWarnings();
+  expect(await load('json', '1', anything, { [option]: 1, retries: 0 })).toBe(1);
+  expect(warnings).toEqual([`loadConfig has no option "${option}". ${advice}`]);
 });

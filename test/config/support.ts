@@ -4,7 +4,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, afterEach } from '@jest/globals';
+import { afterAll, afterEach, jest } from '@jest/globals';
 import { ConfigError, loadConfig } from 'safer-singletons/config';
 import { z } from 'zod';
 import { rejection } from '../support.js';
@@ -37,6 +37,14 @@ export function syntaxError(line, column, cause) {
   return { code: 'SYNTAX', line, column, message: expect.stringContaining(cause) };
 }
 
+/** The process warnings of this test, from now on. */
+export function watchWarnings() {
+  const warnings: unknown[] = [];
+  jest.spyOn(process, 'emitWarning').mockImplementation((warning) => void warnings.push(warning));
+  return warnings;
+}
+afterEach(() => void jest.restoreAllMocks());
+
 const servers = new Set<Server>();
 afterEach(() => {
   for (const server of servers) server.close().closeAllConnections();
@@ -45,6 +53,13 @@ afterEach(() => {
 
 type Answer = (response: ServerResponse, request: IncomingMessage) => unknown;
 
+/** Starts a server on loopback for the length of one test, and gives its port. */
+export async function listen(server) {
+  servers.add(server);
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return (server.address() as AddressInfo).port;
+}
+
 /** A real server for the length of one test. It gives the answers in turn, and repeats the last. */
 export async function serve(...answers: Answer[]) {
   const requests: IncomingMessage[] = [];
@@ -52,9 +67,7 @@ export async function serve(...answers: Answer[]) {
     requests.push(request);
     answers[Math.min(requests.length, answers.length) - 1](response, request);
   });
-  servers.add(server);
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address() as AddressInfo;
+  const port = await listen(server);
   return { server, port, url: `http://127.0.0.1:${port}`, requests };
 }
 

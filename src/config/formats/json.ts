@@ -1,56 +1,48 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
-import { placeOf } from '../fault.js';
-import {
-  type Advice,
-  duplicateKey,
-  empty,
-  exactNumber,
-  malformed,
-  MAX_DEPTH,
-  setKey,
-  tooDeep,
-} from './rules.js';
+import { syntax } from '../fault.js';
+import type { Spend } from '../memory.js';
+import { duplicateKey, exactNumber, malformed, MAX_DEPTH, setKey, tooDeep } from './rules.js';
 
-const UNEXPECTED: Advice = [
-  'this is not quoted text, a finite number, true, false or null',
-  'Put keys and text in straight double quotes, or pass the format option if it is not JSON',
-];
-const ADVICE: Partial<Record<ReturnType<typeof printParseErrorCode>, Advice>> = {
-  PropertyNameExpected: ['a key is missing', 'Add one in double quotes'],
-  ValueExpected: ['a value is missing', 'Add one, or remove the extra comma'],
-  ColonExpected: ['a colon is missing', 'Add one after the key'],
-  CommaExpected: [
-    'a comma or a closing bracket is missing',
-    'Add it, and write numbers with no leading zero',
-  ],
-  EndOfFileExpected: ['text follows the end of the value', 'Remove it, or check the brackets'],
-  UnexpectedEndOfComment: ['a comment is not closed', 'End it with */'],
-  UnexpectedEndOfString: [
-    'a string is not closed',
-    'Close it on the same line, or restore the file if it was cut short',
-  ],
-  UnexpectedEndOfNumber: ['a number is incomplete', 'Add the missing digits'],
-  InvalidUnicode: ['a \\u escape is incomplete', 'Give it four hex digits, or write a backslash as \\\\'],
-  InvalidEscapeCharacter: ['a string has an unknown escape', 'Write a backslash as \\\\'],
-  InvalidCharacter: ['a string holds a tab', 'Write it as \\t'],
+const UNEXPECTED =
+  'this is not quoted text, a finite number, true, false or null. Put keys and text in straight double quotes, or pass the format option if it is not JSON.';
+const ADVICE: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
+  PropertyNameExpected: 'a key is missing. Add one in double quotes.',
+  ValueExpected: 'a value is missing. Add one, or remove the extra comma.',
+  ColonExpected: 'a colon is missing. Add one after the key.',
+  CommaExpected: 'a comma or a closing bracket is missing. Add it, and write numbers with no leading zero.',
+  EndOfFileExpected: 'text follows the end of the value. Remove it, or check the brackets.',
+  UnexpectedEndOfComment: 'a comment is not closed. End it with */.',
+  UnexpectedEndOfString:
+    'a string is not closed. Close it on the same line, or restore the file if it was cut short.',
+  UnexpectedEndOfNumber: 'a number is incomplete. Add the missing digits.',
+  InvalidUnicode: 'a \\u escape is incomplete. Give it four hex digits, or write a backslash as \\\\.',
+  InvalidEscapeCharacter: 'a string has an unknown escape. Write a backslash as \\\\.',
+  InvalidCharacter: 'a string holds a tab. Write it as \\t.',
 };
 
-/** Builds the value from the parser's events: its own builder keeps the last of two keys and assigns `__proto__`. */
-export function parseJson(text: string): unknown {
+/**
+ * Builds the value from the parser's events: its own builder keeps the last of two keys and assigns `__proto__`.
+ * `otherFormat` replaces the advice for text that is not JSON.
+ */
+export function parseJson(text: string, spend: Spend, otherFormat?: string): unknown {
   const top: unknown[] = [];
   const open: object[] = [];
   let key = '';
 
   const add = (value: unknown): void => {
     const parent = open.at(-1) ?? top;
+    spend((Array.isArray(parent) ? 24 : 48) + (typeof value === 'string' ? 24 : 0));
     if (Array.isArray(parent)) parent.push(value);
     else setKey(parent, key, value);
   };
   const begin = (collection: object, offset: number): void => {
+    spend(Array.isArray(collection) ? 170 : 60);
     add(collection);
-    if (open.push(collection) > MAX_DEPTH) throw tooDeep(placeOf(text, offset));
+    if (open.push(collection) > MAX_DEPTH) throw tooDeep(offset);
   };
 
+  // The parser gathers spaces a character at a time, as a chain of strings.
+  for (const [spaces] of text.matchAll(/(?<![ \t])[ \t]{100}[ \t]*/g)) spend(0, 32 * spaces.length);
   visit(
     text,
     {
@@ -59,14 +51,15 @@ export function parseJson(text: string): unknown {
       onObjectEnd: () => open.pop(),
       onArrayEnd: () => open.pop(),
       onObjectProperty: (name, offset) => {
-        if (Object.hasOwn(open.at(-1) ?? top, name)) throw duplicateKey(name, placeOf(text, offset));
+        if (Object.hasOwn(open.at(-1) ?? top, name)) throw duplicateKey(name, offset);
         key = name;
       },
-      onLiteralValue: (value: unknown, offset, length) => {
-        if (typeof value !== 'number') return add(value);
-        add(exactNumber(value, text.slice(offset, offset + length), () => placeOf(text, offset)));
-      },
+      onLiteralValue: (value: unknown, offset, length) =>
+        add(
+          typeof value === 'number' ? exactNumber(value, text.slice(offset, offset + length), offset) : value,
+        ),
       onError: (code, offset, length) => {
+        if (otherFormat) throw syntax(otherFormat, offset);
         const advice = ADVICE[printParseErrorCode(code)];
         // A cut can leave half a word, such as `tr`.
         const cut = !advice && open.length > 0 && offset + length === text.length;
@@ -75,6 +68,5 @@ export function parseJson(text: string): unknown {
     },
     { allowTrailingComma: true, allowEmptyContent: true },
   );
-  if (top.length === 0) throw empty();
   return top[0];
 }

@@ -1,73 +1,52 @@
-import { placeOf } from '../fault.js';
+import { countOf, syntax } from '../fault.js';
+import type { Spend } from '../memory.js';
 import { readDate } from './date.js';
-import { impossibleDate, MAX_DEPTH, numberTooLarge, tooDeep } from './rules.js';
+import { exactNumber, IMPOSSIBLE_DATE, MAX_DEPTH, tooDeep } from './rules.js';
+
+/** About what the parser and the copy of its result hold for one table, and for one of these marks. */
+const TABLE_BYTES = 750;
+/** A key that is a small number: V8 makes room in its table for all the numbers below it, at about 40 bytes each. */
+const INDEX = /(?<![\w-])(?:10|\d)?\d\d(?![\w-])/g;
+const MARK_BYTES: Partial<Record<string, number>> = { '=': 380, ',': 70, '[': 200, '{': 300, '\n': 40 };
+
+/** A string in one of its four quotes. One that is not closed takes the rest, and is left to the parser. */
+const STRING =
+  /"""[^]*?(?<!\\)(?:\\\\)*"{3,5}|'''[^]*?'{3,5}|(?!"""|''')(?:"[^\n]*?(?<!\\)(?:\\\\)*"|'[^'\n]*')|["'][^]*/;
+const MARK_OR_WORD = /([[\]{}=,\n])|([\w:+.-]+(?: \d\d:[\w:+.-]*)?)/;
+const TOKEN = new RegExp(`#[^\\n]*|(?:${STRING.source}|${MARK_OR_WORD.source})(?=([ \\t]*[=.])?)`, 'g');
 
 /**
  * Finds what the TOML parser lets through and its result no longer shows: it rolls 30 February over, turns 1e999
- * into Infinity, and builds a dotted key of any depth until memory runs out. Other faults are left to the parser.
+ * into Infinity, and builds tables until memory runs out. Other faults are left to the parser.
  */
-export function screenToml(text: string): void {
-  const tokens = /#[^\n]*|"""|'''|["'[\]{}=,\n]|[\w:+.-]+(?: \d\d:[\w:+.-]*)?/g;
-  const brackets: string[] = [];
+export function screenToml(text: string, spend: Spend): void {
   let inValue = false;
+  let brackets = 0;
   let dots = 0;
+  let lastIndex = 0;
 
-  for (let match = tokens.exec(text); match !== null; match = tokens.exec(text)) {
-    const { 0: token, index } = match;
-    switch (token.charAt(0)) {
-      case '#':
-        continue;
-      case '"':
-      case "'":
-        tokens.lastIndex = endOfString(text, tokens.lastIndex, token);
-        continue;
-      case '=':
-        inValue = true;
-        break;
-      case '[':
-      case '{':
-        // Outside a value, a bracket opens the name of a table.
-        if (inValue && brackets.push(token) > MAX_DEPTH) throw tooDeep(placeOf(text, index));
-        inValue &&= token === '[';
-        break;
-      case ']':
-      case '}':
-        inValue = brackets.pop() !== undefined;
-        break;
-      case ',':
-        inValue = brackets.at(-1) === '[';
-        break;
-      case '\n':
-        inValue &&= brackets.length > 0;
-        break;
-      default:
-        if (inValue) checkValue(token, text, index);
-        else if ((dots += token.split('.', MAX_DEPTH + 1).length - 1) >= MAX_DEPTH)
-          throw tooDeep(placeOf(text, index));
-        continue;
-    }
+  for (const { 0: token, 1: mark, 2: word = '', 3: afterKey, index } of text.matchAll(TOKEN)) {
+    if (!inValue || afterKey || word.endsWith('.')) {
+      dots += countOf('.', word);
+      for (const [digits] of mark || token.startsWith('#') ? [] : token.matchAll(INDEX)) {
+        // Rising numbers are taken for the keys of one table.
+        spend(40 * (Number(digits) > lastIndex ? Number(digits) - lastIndex : Number(digits)));
+        lastIndex = Number(digits);
+      }
+    } else if (word) checkValue(word, index);
+    if (mark === '[' || mark === '{') brackets++;
+    if (mark === ']' || mark === '}') brackets--;
+    if (brackets > MAX_DEPTH || dots >= MAX_DEPTH) throw tooDeep(index);
+    if (!mark) continue;
+    // Outside a value, a closing bracket ends the name of a table.
+    const tables = dots + (mark === ']' && !inValue && brackets === 0 ? 1 : 0);
+    spend((MARK_BYTES[mark] ?? 0) + tables * TABLE_BYTES);
+    inValue = mark === '=' || (inValue && (mark !== '\n' || brackets > 0));
     dots = 0;
   }
 }
 
-function checkValue(token: string, text: string, index: number): void {
-  if (/^\d{4}-/.test(token) && Number.isNaN(readDate(token).getTime()))
-    throw impossibleDate(placeOf(text, index));
-  if (/^[+-]?\d/.test(token) && Math.abs(Number(token.replaceAll('_', ''))) === Infinity) {
-    throw numberTooLarge(placeOf(text, index));
-  }
-}
-
-/** An unclosed string ends the screening, so that the parser reports it and not some effect of it. */
-function endOfString(text: string, start: number, quote: string): number {
-  for (let index = start; index < text.length; index++) {
-    if (text[index] === '\n' && quote.length === 1) break;
-    if (text[index] === '\\' && quote[0] === '"') index++;
-    else if (text.startsWith(quote, index)) {
-      // A multi-line string may end in quotes of its own.
-      while (quote.length === 3 && text[index + 3] === quote[0]) index++;
-      return index + quote.length;
-    }
-  }
-  return text.length;
+function checkValue(word: string, offset: number): void {
+  if (/^\d{4}-/.test(word) && Number.isNaN(readDate(word).getTime())) throw syntax(IMPOSSIBLE_DATE, offset);
+  exactNumber(Number(word.replaceAll('_', '')) || 0, word, offset);
 }

@@ -1,35 +1,33 @@
 import { parse, TomlDate, TomlError } from 'smol-toml';
-import { Fault } from '../fault.js';
-import { empty, impossibleDate, malformed, MAX_DEPTH, setKey, tooDeep } from './rules.js';
+import { type Fault, syntax } from '../fault.js';
+import type { Spend } from '../memory.js';
+import { IMPOSSIBLE_DATE, malformed, MAX_DEPTH, setKey, tooDeep } from './rules.js';
 import { screenToml } from './toml-screen.js';
 
-export function parseToml(text: string): unknown {
-  screenToml(text);
-  let table: object;
+export function parseToml(text: string, spend: Spend): unknown {
+  screenToml(text, spend);
   try {
-    table = parse(text, { integersAsBigInt: 'asNeeded' });
+    const table = parse(text, { integersAsBigInt: 'asNeeded' });
+    return Object.keys(table).length === 0 ? undefined : ordinary(table, 1);
   } catch (error) {
     throw error instanceof TomlError ? tomlFault(error, text) : error;
   }
-  if (Object.keys(table).length === 0) throw empty();
-  return ordinary(table, 1);
 }
 
 function tomlFault({ message, line, column }: TomlError, text: string): Fault {
-  const place = { line, column };
+  let lineStart = 0;
+  for (let count = 1; count < line; count++) lineStart = text.indexOf('\n', lineStart) + 1;
+  const offset = lineStart + column - 1;
   // The first line is a fixed phrase; the others quote the file.
   const reason = /: (.*)/.exec(message)?.[1] ?? 'this text is not expected';
-  if (reason.includes('date')) return impossibleDate(place);
-  if (reason.includes('redefine')) {
-    return new Fault('SYNTAX', 'this key or table is given twice', 'Remove one of them', place);
-  }
+  if (reason.includes('date')) return syntax(IMPOSSIBLE_DATE, offset);
+  if (reason.includes('redefine'))
+    return syntax('this key or table is given twice. Remove one of them.', offset);
   let fix = 'Write key = value, with text in straight quotes';
   if (reason.includes('escape')) fix = 'Write a backslash as \\\\, or use single quotes';
   if (/unfinished|incomplete|control/.test(reason))
     fix = 'Complete it, or restore the file if it was cut short';
-  let lineStart = 0;
-  for (let count = 1; count < line; count++) lineStart = text.indexOf('\n', lineStart) + 1;
-  return malformed('TOML', [reason, fix], text, lineStart + column - 1);
+  return malformed('TOML', `${reason}. ${fix}.`, text, offset);
 }
 
 /** The parser's tables have no prototype, and its dates print differently from a `Date`. */

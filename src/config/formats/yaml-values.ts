@@ -1,121 +1,95 @@
-import { type Alias, isAlias, isMap, isScalar, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
-import type { ErrorDetails } from '../config-error.js';
-import { Fault, placeOf } from '../fault.js';
-import {
-  duplicateKey,
-  exactNumber,
-  impossibleDate,
-  INVISIBLE,
-  invisibleCharacter,
-  MAX_DEPTH,
-  setKey,
-  tooDeep,
-} from './rules.js';
+import { isAlias, isMap, isScalar, type ParsedNode, type YAMLMap } from 'yaml';
+import { Fault, syntax } from '../fault.js';
+import type { Spend } from '../memory.js';
+import { duplicateKey, isTable, MAX_DEPTH, setKey, tooDeep } from './rules.js';
+import { keyOf, scalarOf } from './yaml-scalars.js';
 
 /** How many keys and values aliases may repeat in all. A schema visits every repeat, even of a shared object. */
 const MAX_REPEATS = 500_000;
 /** Long text counts as several values, so that repeats stay within about 16 MB. */
 const CHARACTERS_PER_VALUE = 32;
-/** Where the writer meant a space, and YAML sees part of a key or a value. */
-const FALSE_SPACE = new RegExp(`(?:^|:)${INVISIBLE.source}|${INVISIBLE.source}$`);
+
+const NO_ANCHOR = 'a * alias has no anchor. Define its & anchor above it, or put the text in quotes.';
+const NOT_TEXT = 'a key is not text. Put it in quotes, or fill in the {{ template }}.';
+const BAD_MERGE = 'the merge key << cannot merge this value. Give it a mapping, or a list of them.';
+const TWO_MERGES = 'two << merges set the same key. Write one, as <<: [*a, *b], where the first wins.';
 
 /**
  * Turns the nodes of one YAML document into plain data, in document order. The parser's own `toJS` searches the
  * document for each alias, refuses the 101st use of an anchor, and lets an alias contain itself.
  */
-export class YamlValues {
-  readonly #text: string;
-  readonly #anchors = new Map<string, ParsedNode>();
-  readonly #finished = new Map<ParsedNode, unknown>();
-  #repeats = 0;
+export function valueOf(root: ParsedNode, text: string, spend: Spend): unknown {
+  const anchors = new Map<string, ParsedNode>();
+  const finished = new Map<ParsedNode, unknown>();
+  let repeats = 0;
+  return read(root, 1);
 
-  constructor(text: string) {
-    this.#text = text;
-  }
-
-  read(node: ParsedNode | null, depth: number): unknown {
+  function read(node: ParsedNode | null, depth: number, isKey = false): unknown {
     if (node === null) return null;
-    if (isAlias(node)) return this.#alias(node, depth);
-    if (node.anchor) this.#anchors.set(node.anchor, node);
+    spend(30);
+    const offset = node.range[0];
+    if (isAlias(node)) {
+      const anchored = anchors.get(node.source);
+      if (!anchored) throw syntax(NO_ANCHOR, offset);
+      if (!finished.has(anchored)) {
+        throw new Fault('TOO_LARGE', 'a * alias contains itself. Remove the cycle.', { offset });
+      }
+      countRepeat(finished.get(anchored), depth, offset);
+      return isKey && isScalar(anchored) ? anchored.source : finished.get(anchored);
+    }
+    if (node.anchor) anchors.set(node.anchor, node);
 
     let value: unknown;
-    if (isScalar(node)) value = this.#scalar(node);
-    else if (depth > MAX_DEPTH) throw tooDeep(this.#placeOf(node));
-    else if (isMap(node)) value = this.#map(node, depth);
-    else value = node.items.map((item) => this.read(item, depth + 1));
+    if (isScalar(node)) value = isKey ? keyOf(node) : scalarOf(node, text);
+    else if (depth > MAX_DEPTH) throw tooDeep(offset);
+    else value = isMap(node) ? readMap(node, depth) : node.items.map((item) => read(item, depth + 1));
 
-    if (node.anchor) this.#finished.set(node, value);
+    if (node.anchor) finished.set(node, value);
     return value;
   }
 
-  #scalar(node: Scalar.Parsed): unknown {
-    const { value, source, type } = node;
-    const place = (): ErrorDetails => this.#placeOf(node);
-    if (type === 'PLAIN' && FALSE_SPACE.test(source)) throw invisibleCharacter(place());
-    if (value instanceof Date && Number.isNaN(value.getTime())) throw impossibleDate(place());
-    if (typeof value !== 'number') return value;
-    if (/^[+-]?0+[1-7][0-7]+$/.test(source)) {
-      const reason = 'a number with a leading zero is octal in YAML 1.1 and decimal in YAML 1.2';
-      throw new Fault('SYNTAX', reason, 'Drop the zero, write 0o for octal, or put it in quotes', place());
-    }
-    return exactNumber(value, source, place);
-  }
-
-  #map(node: YAMLMap.Parsed, depth: number): object {
+  /** The mapping's own keys win over merged ones, wherever they stand; in a list of merged mappings, the first does. */
+  function readMap(node: YAMLMap.Parsed, depth: number): object {
     const object = {};
-    const written = new Set<string>();
+    const setBy = new Map<string, object>();
     for (const pair of node.items) {
-      const key = String(this.read(pair.key, depth + 1));
-      const unquoted = isScalar(pair.key) && pair.key.type === 'PLAIN';
-      if (written.has(key)) throw duplicateKey(key, this.#placeOf(pair.key));
-      written.add(key);
-      if (unquoted && key === '<<') this.#merge(object, this.read(pair.value, depth), pair.key);
-      else setKey(object, key, this.read(pair.value, depth + 1));
+      const offset = pair.key.range[0];
+      const key = read(pair.key, depth + 1, true);
+      if (typeof key !== 'string') throw syntax(NOT_TEXT, offset);
+      // The parser gives a merge key a symbol for its value.
+      if (!isScalar(pair.key) || typeof pair.key.value !== 'symbol') {
+        if (setBy.get(key) === node) throw duplicateKey(key, offset);
+        setBy.set(key, node);
+        setKey(object, key, read(pair.value, depth + 1));
+        continue;
+      }
+      for (const source of [read(pair.value, depth)].flat()) {
+        if (!isTable(source)) throw syntax(BAD_MERGE, offset);
+        for (const [name, value] of Object.entries(source)) {
+          const earlier = setBy.get(name);
+          if (earlier === node || earlier === pair) continue;
+          // Readers of YAML disagree on which of two merge keys wins.
+          if (earlier && Reflect.get(object, name) !== value) throw syntax(TWO_MERGES, offset);
+          setBy.set(name, pair);
+          setKey(object, name, value);
+        }
+      }
     }
     return object;
   }
 
-  /** The mapping's own keys win, wherever they stand; among the sources, the first does. */
-  #merge(object: object, sources: unknown, node: ParsedNode): void {
-    for (const source of Array.isArray(sources) ? sources : [sources]) {
-      if (Object.prototype.toString.call(source) !== '[object Object]') {
-        const fix = 'Give it a mapping, an alias of one, or a list of those';
-        throw new Fault('SYNTAX', 'the merge key << cannot merge this value', fix, this.#placeOf(node));
-      }
-      for (const [key, value] of Object.entries(source)) {
-        if (!Object.hasOwn(object, key)) setKey(object, key, value);
-      }
-    }
-  }
-
-  #alias(node: Alias.Parsed, depth: number): unknown {
-    const anchored = this.#anchors.get(node.source);
-    if (anchored === undefined) {
-      const fix = 'Define its & anchor above it, or put the text in quotes';
-      throw new Fault('SYNTAX', 'a * alias has no anchor', fix, this.#placeOf(node));
-    }
-    if (!this.#finished.has(anchored)) {
-      throw new Fault('TOO_LARGE', 'a * alias contains itself', 'Remove the cycle', this.#placeOf(node));
-    }
-    const value = this.#finished.get(anchored);
-    this.#countRepeat(value, depth, node);
-    return value;
-  }
-
-  #countRepeat(value: unknown, depth: number, alias: ParsedNode): void {
-    this.#repeats += 1 + (typeof value === 'string' ? Math.floor(value.length / CHARACTERS_PER_VALUE) : 0);
-    if (this.#repeats > MAX_REPEATS) {
-      const reason = `its aliases repeat more than ${MAX_REPEATS} keys and values`;
-      throw new Fault('TOO_LARGE', reason, 'Use fewer aliases inside anchors', this.#placeOf(alias));
+  function countRepeat(value: unknown, depth: number, offset: number): void {
+    repeats += 1 + (typeof value === 'string' ? Math.floor(value.length / CHARACTERS_PER_VALUE) : 0);
+    if (repeats > MAX_REPEATS) {
+      const fix = 'Use fewer aliases inside anchors';
+      throw new Fault('TOO_LARGE', `its aliases repeat more than ${MAX_REPEATS} keys and values. ${fix}.`, {
+        offset,
+      });
     }
     if (typeof value !== 'object' || value === null) return;
-    if (depth > MAX_DEPTH) throw tooDeep(this.#placeOf(alias));
+    if (depth > MAX_DEPTH) throw tooDeep(offset);
     for (const part of Array.isArray(value) ? value : Object.entries(value).flat()) {
-      this.#countRepeat(part, depth + 1, alias);
+      countRepeat(part, depth + 1, offset);
     }
-  }
-
-  #placeOf(node: ParsedNode): ErrorDetails {
-    return placeOf(this.#text, node.range[0]);
   }
 }

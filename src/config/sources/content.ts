@@ -13,15 +13,9 @@ export async function readAtMost(chunks: AsyncIterable<Uint8Array>, maxBytes: nu
   const kept: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of chunks) {
-    size += chunk.length;
-    if (size > maxBytes) {
-      throw new Fault(
-        'TOO_LARGE',
-        `it is larger than ${maxBytes} bytes`,
-        'Make it smaller, or raise maxBytes',
-      );
-    }
+    if ((size += chunk.length) > maxBytes) break;
     kept.push(chunk);
   }
-  return Buffer.concat(kept, size);
+  if (size <= maxBytes) return Buffer.concat(kept, size);
+  throw new Fault('TOO_LARGE', `it is larger than ${maxBytes} bytes. Make it smaller, or raise maxBytes.`);
 }

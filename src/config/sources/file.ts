@@ -1,4 +1,6 @@
-import { createReadStream } from 'node:fs';
+import { constants, createReadStream, openSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { Socket } from 'node:net';
 import { isAbsolute } from 'node:path';
 import { Fault, systemCodeOf } from '../fault.js';
 import type { Settings } from '../options.js';
@@ -8,10 +10,15 @@ import { type Content, readAtMost } from './content.js';
 export function readFile(path: string, settings: Settings): Promise<Content> {
   return withTimeLimit(settings, async (signal) => {
     try {
-      return {
-        bytes: await readAtMost(createReadStream(path, { signal }), settings.maxBytes),
-        paths: [path],
-      };
+      // As a file, a pipe is read by a thread that no signal stops, and that keeps the process from ending.
+      const chunks = (await stat(path)).isFIFO()
+        ? new Socket({
+            fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK),
+            writable: false,
+            signal,
+          })
+        : createReadStream(path, { signal });
+      return { bytes: await readAtMost(chunks, settings.maxBytes), paths: [path] };
     } catch (error) {
       throw error instanceof Fault ? error : fileFault(systemCodeOf(error), path);
     }
@@ -19,20 +26,13 @@ export function readFile(path: string, settings: Settings): Promise<Content> {
 }
 
 function fileFault(code: string, path: string): Fault {
-  switch (code) {
-    case 'ENOENT':
-    case 'ENOTDIR': {
-      const fix = isAbsolute(path)
-        ? 'Check the path'
-        : `Check the path, which is relative to ${process.cwd()}`;
-      return new Fault('NOT_FOUND', 'there is no such file', fix);
-    }
-    case 'EISDIR':
-      return new Fault('UNREADABLE', 'it is a folder', 'Name a file in it');
-    case 'EACCES':
-    case 'EPERM':
-      return new Fault('UNREADABLE', 'permission is denied', 'Let this user read the file');
-    default:
-      return new Fault('UNREADABLE', `reading it failed with ${code}`, 'Check the path and the disk');
+  if (code === 'ENOENT' || code === 'ENOTDIR') {
+    const start = isAbsolute(path) ? '' : `, which is relative to ${process.cwd()}`;
+    return new Fault('NOT_FOUND', `there is no such file. Check the path${start}.`);
   }
+  if (code === 'EISDIR') return new Fault('UNREADABLE', 'it is a folder. Name a file in it.');
+  if (code === 'EACCES' || code === 'EPERM') {
+    return new Fault('UNREADABLE', 'permission is denied. Let this user read the file.');
+  }
+  return new Fault('UNREADABLE', `reading it failed with ${code}. Check the path and the disk.`);
 }

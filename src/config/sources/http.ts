@@ -1,27 +1,23 @@
+import { isUtf8 } from 'node:buffer';
 import { get as httpGet, type IncomingMessage, STATUS_CODES } from 'node:http';
 import { get as httpsGet } from 'node:https';
-import { pipeline, type Readable, type Transform } from 'node:stream';
-import { createBrotliDecompress, createUnzip } from 'node:zlib';
+import type { TLSSocket } from 'node:tls';
 import { Fault, systemCodeOf } from '../fault.js';
 import type { Settings } from '../options.js';
 import { withRetries, withTimeLimit } from './attempts.js';
 import { type Content, readAtMost } from './content.js';
-import { isHttp } from './locate.js';
+import { decompressed } from './decompress.js';
+import { isHttp, nameOf } from './locate.js';
 
 const MAX_REDIRECTS = 10;
 const REDIRECT_STATUSES: readonly number[] = [301, 302, 303, 307, 308];
-const DEFAULT_HEADERS: Settings['headers'] = {
+const DEFAULT_HEADERS = {
   accept: 'application/json, application/yaml, application/toml, */*;q=0.5',
   'accept-encoding': 'gzip, br',
   'user-agent': 'safer-singletons',
 };
-const DECOMPRESSORS: ReadonlyMap<string, () => Transform> = new Map([
-  ['gzip', createUnzip],
-  ['deflate', createUnzip],
-  ['br', createBrotliDecompress],
-]);
 
-/** Avoids `fetch`, which can hand over a cut body as if it were whole; half a YAML file is often valid YAML. */
+/** Avoids `fetch`, which takes a cut gzip stream or a reset connection for the end: `port: 8080` reads as 80. */
 export function download(url: URL, settings: Settings): Promise<Content> {
   return withRetries(settings, () =>
     withTimeLimit(settings, (signal) =>
@@ -43,14 +39,16 @@ async function follow(source: URL, settings: Settings, signal: AbortSignal): Pro
       if (!REDIRECT_STATUSES.includes(status)) {
         // A 206 holds only a part of the file.
         if (status < 200 || status > 299 || status === 206) throw statusFault(status, response, leftOrigin);
-        const bytes = await readAtMost(bodyOf(response), settings.maxBytes);
-        return {
-          bytes,
-          paths: [source.pathname, url.pathname],
-          contentType: response.headers['content-type'],
-        };
+        const { 'content-encoding': encoding, 'content-type': contentType } = response.headers;
+        const bytes = await readAtMost(decompressed(response.iterator(), encoding), settings.maxBytes);
+        return { bytes, paths: [source.pathname, url.pathname], contentType };
       }
-      url = redirectTarget(response, url, redirects);
+      const target = redirectTarget(response, url, redirects);
+      if (url.protocol === 'https:' && target.protocol === 'http:') {
+        const risk = 'so others on the network can read or change the configuration. Serve it over HTTPS';
+        process.emitWarning(`${nameOf(source)} redirects to ${target.origin}, ${risk}.`, 'ConfigWarning');
+      }
+      url = target;
       // For good: another origin must not be able to aim the caller's credentials by redirecting back.
       leftOrigin ||= url.origin !== source.origin;
     } finally {
@@ -68,7 +66,12 @@ function get(url: URL, headers: Settings['headers'], signal: AbortSignal): Promi
       request.on('error', (error) => response.complete || response.destroy(error));
       resolve(response);
     });
-    request.on('error', reject);
+    request.on('error', (error) => {
+      const code = systemCodeOf(error);
+      if (String((request.socket as TLSSocket | null)?.authorizationError) !== code) return reject(error);
+      const fix = 'Check the host name, renew the certificate, or name its authority in NODE_EXTRA_CA_CERTS';
+      reject(new Fault('UNREADABLE', `its certificate is refused with ${code} (${error.message}). ${fix}.`));
+    });
   });
 }
 
@@ -81,33 +84,19 @@ function basicAuthorization({ username, password }: URL): Settings['headers'] {
   return { authorization: `Basic ${Buffer.from(bytes, 'latin1').toString('base64')}` };
 }
 
-function redirectTarget(
-  { headers: { location }, statusCode: status }: IncomingMessage,
-  from: URL,
-  count: number,
-): URL {
+function redirectTarget({ headers, statusCode: status }: IncomingMessage, from: URL, count: number): URL {
   const fix = 'Check the address and the credentials';
   if (count === MAX_REDIRECTS) {
-    throw new Fault('HTTP', `the server redirected more than ${MAX_REDIRECTS} times`, fix, { status });
+    throw new Fault('HTTP', `the server redirected more than ${MAX_REDIRECTS} times. ${fix}.`, { status });
   }
+  // Node reads a header as Latin-1, and servers send an address in UTF-8.
+  const bytes = Buffer.from(headers.location ?? '', 'latin1');
+  const location = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
   const target = location && URL.canParse(location, from.href) && new URL(location, from);
   if (target && isHttp(target)) return target;
-  throw new Fault('HTTP', 'the server redirected to something other than an http(s) URL', fix, { status });
-}
-
-function bodyOf(response: IncomingMessage): Readable {
-  const coding = response.headers['content-encoding']?.toLowerCase() || 'identity';
-  if (coding === 'identity') return response;
-  const decompressor = DECOMPRESSORS.get(coding);
-  if (decompressor === undefined) {
-    throw new Fault(
-      'UNREADABLE',
-      'its compression is not supported',
-      'Serve it plain, or as gzip, deflate or br',
-    );
-  }
-  // A failure also destroys the returned stream, so its reader hears of it.
-  return pipeline(response, decompressor(), () => {});
+  throw new Fault('HTTP', `the server redirected to something other than an http(s) URL. ${fix}.`, {
+    status,
+  });
 }
 
 function statusFault(status: number, response: IncomingMessage, leftOrigin: boolean): Fault {
@@ -115,13 +104,13 @@ function statusFault(status: number, response: IncomingMessage, leftOrigin: bool
   const reason = `the server answered ${status} ${STATUS_CODES[status] ?? ''}`.trim();
   if (status === 408 || status === 429 || status >= 500) {
     const retryAfterMs = millisecondsOf(response.headers['retry-after'] ?? '');
-    return new Fault('HTTP', reason, 'Try again later, or raise retries', { status, retryAfterMs });
+    return new Fault('HTTP', `${reason}. Try again later, or raise retries.`, { status, retryAfterMs });
   }
-  if (status !== 401 && status !== 403) return new Fault('HTTP', reason, 'Check the address', { status });
+  if (status !== 401 && status !== 403) return new Fault('HTTP', `${reason}. Check the address.`, { status });
   const fix = leftOrigin
     ? 'Use the address that it redirects to, as credentials never follow a redirect to another origin'
     : 'Check the credentials';
-  return new Fault('HTTP', reason, fix, { status });
+  return new Fault('HTTP', `${reason}. ${fix}.`, { status });
 }
 
 /** `Retry-After` is a number of seconds or a date. */
@@ -133,7 +122,6 @@ function transferFault(code: string): Fault {
   const reason = /^(?:Z_|ERR__)/.test(code)
     ? 'its compressed body is cut short or damaged'
     : `the connection failed with ${code}`;
-  return new Fault('UNREADABLE', reason, 'Check the address, the server and the network', {
-    retryAfterMs: 0,
-  });
+  const fix = 'Check the address, the server and the network';
+  return new Fault('UNREADABLE', `${reason}. ${fix}.`, { retryAfterMs: 0 });
 }

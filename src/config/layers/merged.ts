@@ -1,0 +1,87 @@
+import { isTable, setKey } from '../formats/rules.js';
+import type { Spend } from '../memory.js';
+
+/** About what one key costs here, with its copy in the merged value. */
+const BYTES_PER_KEY = 400;
+
+/**
+ * One value of the merged layers, with the layer that gave it. An object is taken apart only when a later layer
+ * reaches into it, so a layer costs what it sets. No layer's own objects are changed: YAML aliases share them.
+ */
+export class Merged {
+  readonly isTable: boolean;
+  #parts: Map<string, Merged> | undefined;
+  #spellings: Map<string, string[]> | undefined;
+
+  constructor(
+    readonly given: unknown,
+    readonly origin: string,
+    readonly spend: Spend,
+  ) {
+    this.isTable = isTable(given);
+  }
+
+  /** What stands in this place once `value` is laid over it: objects merge, and everything else replaces. */
+  merge(value: unknown, origin: string): Merged {
+    if (!this.isTable || !isTable(value)) return new Merged(value, origin, this.spend);
+    for (const key of Object.keys(value)) this.set(key, value[key], origin);
+    return this;
+  }
+
+  /** Lays `value` over the key of this object, and returns what then stands there. */
+  set(key: string, value: unknown, origin: string): Merged {
+    const earlier = this.get(key);
+    if (!earlier) {
+      this.spend(BYTES_PER_KEY);
+      this.#addSpelling(key);
+    }
+    const part = earlier?.merge(value, origin) ?? new Merged(value, origin, this.spend);
+    this.#open().set(key, part);
+    return part;
+  }
+
+  get(key: string): Merged | undefined {
+    return this.#open().get(key);
+  }
+
+  /** The keys of this object that differ from `name` only in case, `_` or `-`. */
+  keysLike(name: string): readonly string[] {
+    if (!this.#spellings) {
+      const parts = this.#open();
+      this.#spellings = new Map();
+      for (const key of parts.keys()) this.#addSpelling(key);
+    }
+    return this.#spellings.get(fold(name)) ?? [];
+  }
+
+  value(): unknown {
+    if (!this.#parts) return this.given;
+    const object = {};
+    for (const [key, part] of this.#parts) setKey(object, key, part.value());
+    return object;
+  }
+
+  /** Where the values in this one came from. */
+  origins(): string[] {
+    if (!this.#parts?.size) return [this.origin];
+    return [...new Set([...this.#parts.values()].flatMap((part) => part.origins()))];
+  }
+
+  #open(): Map<string, Merged> {
+    if (this.#parts) return this.#parts;
+    this.#parts = new Map();
+    const table = this.given as Record<string, unknown>;
+    this.spend(BYTES_PER_KEY);
+    for (const key of Object.keys(table)) this.set(key, table[key], this.origin);
+    return this.#parts;
+  }
+
+  #addSpelling(key: string): void {
+    // Two spellings are enough to show that a name is ambiguous.
+    this.#spellings?.set(fold(key), [...this.keysLike(key).slice(0, 1), key]);
+  }
+}
+
+function fold(name: string): string {
+  return name.replace(/[_-]/g, '').toLowerCase();
+}

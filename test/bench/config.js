@@ -1,33 +1,32 @@
 // What loading and freezing a configuration costs at two sizes, against dist. Each run has a process of its own.
+// An argument picks the cases whose names hold it.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { SingletonContainer, singletonKey } from 'safer-singletons';
-import { loadConfig } from 'safer-singletons/config';
+import { fromEnv, loadConfig } from 'safer-singletons/config';
 import { stringify as toToml } from 'smol-toml';
 import { stringify as toYaml } from 'yaml';
 import { z } from 'zod';
 import { median } from './median.js';
 
-const USERS = 5000;
-const WARM_UP_USERS = 200;
 const ROUNDS = 5;
-const WRITERS = { JSON: (data) => JSON.stringify(data, null, 2), YAML: toYaml, TOML: toToml };
+const USERS_PER_LAYER = 10;
 
 const user = z.strictObject({
-  id: z.number(),
+  id: z.coerce.number(),
   name: z.string(),
-  active: z.boolean(),
-  groups: z.array(z.string()),
+  active: z.union([z.boolean(), z.stringbool()]),
+  groups: z.union([z.array(z.string()), z.string().transform((text) => text.split(','))]),
 });
 const schema = z.strictObject({ users: z.record(z.string(), user) });
 
 /** One wide table of small ones, so that a cost that grows with the keys of an object shows too. */
-function save(directory, format, count) {
+function usersOf(count, first = 0) {
   const users = {};
-  for (let id = 0; id < count; id++) {
+  for (let id = first; id < first + count; id++) {
     users[`user${id}`] = {
       id,
       name: `User ${id}`,
@@ -35,15 +34,76 @@ function save(directory, format, count) {
       groups: ['staff', `team${id % 50}`],
     };
   }
-  const path = join(directory, `${count}.${format.toLowerCase()}`);
-  writeFileSync(path, WRITERS[format]({ users }));
-  return path;
+  return { users };
 }
 
-async function start(path) {
+function variablesOf(count) {
+  return Object.entries(usersOf(count / 4).users).flatMap(([name, fields]) =>
+    Object.entries(fields).map(([key, value]) => [`APP_USERS__${name}__${key}`.toUpperCase(), String(value)]),
+  );
+}
+
+const oneFile = (name, write) => ({
+  unit: 'users',
+  count: 5000,
+  users: (count) => count,
+  files: (count) => [[name, write(usersOf(count))]],
+  source: ([path]) => path,
+});
+const variables = { unit: 'variables', count: 5000, users: (count) => count / 4 };
+
+/** For a count of its unit, each case gives its files and the users in them. `source` is called before the clock starts. */
+const CASES = {
+  JSON: oneFile('app.json', (data) => JSON.stringify(data, null, 2)),
+  YAML: oneFile('app.yaml', toYaml),
+  TOML: oneFile('app.toml', toToml),
+  Layers: {
+    unit: 'files',
+    count: 200,
+    users: (count) => (count + 1) * USERS_PER_LAYER,
+    // Each layer sets the new users of the one before it again, and adds as many.
+    files: (count) =>
+      Array.from({ length: count }, (_, index) => [
+        `${String(index).padStart(5, '0')}.json`,
+        JSON.stringify(usersOf(2 * USERS_PER_LAYER, index * USERS_PER_LAYER)),
+      ]),
+    source: (paths) => paths,
+  },
+  Environment: {
+    ...variables,
+    files: (count) => [['env.json', JSON.stringify(Object.fromEntries(variablesOf(count)))]],
+    source: ([path]) => [fromEnv('APP_', { env: JSON.parse(readFileSync(path, 'utf8')) })],
+  },
+  '.env': {
+    ...variables,
+    files: (count) => [
+      [
+        '.env',
+        variablesOf(count)
+          .map(([name, value]) => `${name}=${value}\n`)
+          .join(''),
+      ],
+    ],
+    source: ([file]) => [fromEnv('APP_', { env: {}, file })],
+  },
+};
+
+function save(directory, name, count) {
+  const folder = join(directory, `${name}-${count}`);
+  mkdirSync(folder);
+  for (const [file, text] of CASES[name].files(count)) writeFileSync(join(folder, file), text);
+  return folder;
+}
+
+const pathsIn = (folder) =>
+  readdirSync(folder)
+    .sort()
+    .map((file) => join(folder, file));
+
+async function start(source) {
   const Config = singletonKey('Config');
   const container = new SingletonContainer();
-  container.bindSingleton(Config).toData(() => loadConfig(path, schema));
+  container.bindSingleton(Config).toData(() => loadConfig(source, schema));
   await container.start();
   return container.get(Config);
 }
@@ -53,53 +113,64 @@ function liveHeap() {
   return process.memoryUsage().heapUsed;
 }
 
-async function measure(warmUpPath, path, count) {
-  await start(warmUpPath);
+async function measure(name, warmUpFolder, folder, count) {
+  await start(CASES[name].source(pathsIn(warmUpFolder)));
+  const source = CASES[name].source(pathsIn(folder));
   const before = { heap: liveHeap(), rss: process.memoryUsage.rss(), time: performance.now() };
-  const { users } = await start(path);
+  const { users } = await start(source);
   const time = performance.now() - before.time;
   const peak = process.resourceUsage().maxRSS * 1024 - before.rss;
   const kept = liveHeap() - before.heap;
   if (Object.keys(users).length !== count || !Object.isFrozen(users[`user${count - 1}`].groups)) {
-    throw new Error(`${path} was not loaded and frozen in full`);
+    throw new Error(`${folder} was not loaded and frozen in full`);
   }
   return { time, peak, kept };
 }
 
-function medians(warmUpPath, path, count) {
-  const args = ['--expose-gc', fileURLToPath(import.meta.url), '--measure', warmUpPath, path, count];
+function medians(name, warmUpFolder, folder, count) {
+  const args = [
+    '--expose-gc',
+    fileURLToPath(import.meta.url),
+    '--measure',
+    name,
+    warmUpFolder,
+    folder,
+    count,
+  ];
   const runs = Array.from({ length: ROUNDS }, () => JSON.parse(execFileSync(process.execPath, args)));
-  const of = (name) => median(runs.map((run) => run[name]));
-  return { size: statSync(path).size, time: of('time'), peak: of('peak'), kept: of('kept') };
+  const of = (figure) => median(runs.map((run) => run[figure]));
+  const size = pathsIn(folder).reduce((sum, path) => sum + statSync(path).size, 0);
+  return { size, time: of('time'), peak: of('peak'), kept: of('kept') };
 }
 
-function printTable(directory) {
+function printTable(directory, filter = '') {
   const megabytes = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
   const columns = { size: megabytes, time: (ms) => `${ms.toFixed(0)} ms`, peak: megabytes, kept: megabytes };
   const print = (label, cell) => console.log(`| ${label} | ${Object.keys(columns).map(cell).join(' | ')} |`);
 
   console.log(
-    `| Load, validate and freeze (median of ${ROUNDS}) | File | Time | Peak memory added | Heap kept |`,
+    `| Load, validate and freeze (median of ${ROUNDS}) | Size | Time | Peak memory added | Heap kept |`,
   );
   console.log('| --- | ---: | ---: | ---: | ---: |');
-  for (const format of Object.keys(WRITERS)) {
-    const warmUpPath = save(directory, format, WARM_UP_USERS);
-    const [small, large] = [USERS, USERS * 10].map((count) => {
-      const result = medians(warmUpPath, save(directory, format, count), count);
-      print(`${format}, ${count.toLocaleString('en')} users`, (name) => columns[name](result[name]));
+  for (const [name, { unit, count: base, users }] of Object.entries(CASES)) {
+    if (!name.includes(filter)) continue;
+    const warmUpFolder = save(directory, name, base / 25);
+    const [small, large] = [base, base * 10].map((count) => {
+      const result = medians(name, warmUpFolder, save(directory, name, count), users(count));
+      print(`${name}, ${count.toLocaleString('en')} ${unit}`, (figure) => columns[figure](result[figure]));
       return result;
     });
-    print(`${format}, growth`, (name) => `${(large[name] / small[name]).toFixed(1)}x`);
+    print(`${name}, growth`, (figure) => `${(large[figure] / small[figure]).toFixed(1)}x`);
   }
 }
 
 if (process.argv[2] === '--measure') {
-  const [warmUpPath, path, count] = process.argv.slice(3);
-  console.log(JSON.stringify(await measure(warmUpPath, path, Number(count))));
+  const [name, warmUpFolder, folder, count] = process.argv.slice(3);
+  console.log(JSON.stringify(await measure(name, warmUpFolder, folder, Number(count))));
 } else {
   const directory = mkdtempSync(join(tmpdir(), 'config-bench-'));
   try {
-    printTable(directory);
+    printTable(directory, process.argv[2]);
   } finally {
     rmSync(directory, { recursive: true });
   }

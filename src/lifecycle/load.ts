@@ -4,7 +4,7 @@ import { awaitable, isProtected } from '../readonly/index.js';
 import { isObject, type Members, type Method } from '../readonly/kinds.js';
 import { withArguments } from '../resolution/construct.js';
 import { prepare } from '../resolution/plans.js';
-import { ambient, isAsyncFunction, scopeFor, within, withinAsync, type Build } from '../scopes/active.js';
+import { ambient, buildFor, isAsyncFunction, scopeFor, within, withinAsync } from '../scopes/active.js';
 import { claim } from '../scopes/owners.js';
 import type { Loaded, Singleton } from '../scopes/records.js';
 import type { ContainerState } from '../scopes/state.js';
@@ -21,8 +21,7 @@ export async function load(singleton: Singleton, container: ContainerState): Pro
     finished: Infinity,
     stage: 'open',
   };
-  const { version } = container.refresh();
-  const build: Build = { scope: container, version, loading: singleton, built: loaded, requests: undefined };
+  const build = buildFor(container, singleton, loaded);
   let injected: unknown[] = [];
   const call = (): unknown => {
     const plans = inject.map((each) => prepare(container, each));

@@ -6,6 +6,7 @@ import { isImmutable, trust } from './exempt.js';
 import { facadeOf } from './facade.js';
 import { isObject } from './kinds.js';
 import type { Changing } from './members.js';
+import { quickCopy } from './quick-copy.js';
 
 /** How one singleton is kept read-only, as its binding declared. */
 export interface Sharing {
@@ -34,7 +35,8 @@ export function sharingOf(kind: Sharing['kind'], options: SharingOptions = {}): 
 
 /** Protects an override of a singleton, or of a key that is none. */
 export function protectOverride(sharing: Sharing | undefined, value: unknown, part: Part): unknown {
-  return sharing ? sharing.protectGiven(value, part) : copyIfData(value);
+  const copy = sharing?.kind !== 'service' && quickCopy(value);
+  return copy || (sharing ? sharing.protectGiven(value, part) : copyIfData(value));
 }
 
 function dataSharing({ immutable = [] }: SharingOptions): Sharing {

@@ -25,11 +25,12 @@ export function withArguments(plans: readonly Plan[], use: (args: unknown[], bui
   return (build) => {
     // A loop, because `map` would make a closure for each service that is built.
     const args = new Array<unknown>(plans.length);
-    let mustWait = false;
+    let waits = false;
     for (let index = 0; index < plans.length; index++) {
-      if (isThenable((args[index] = plans[index]!(build)))) mustWait = true;
+      const value = (args[index] = plans[index]!(build));
+      if (value !== build.ready && isThenable(value)) waits = true;
     }
-    return mustWait ? whenArrived(args, build, use) : use(args, build);
+    return waits ? whenArrived(args, build, use) : use(args, build);
   };
 }
 
@@ -41,15 +42,42 @@ function whenArrived(
   return after(Promise.all(args), build, (arrived: unknown[]) => use(arrived, build));
 }
 
-/** Calls a constructor, and makes the building scope the owner of the new object. */
-export function constructing(type: Newable): (args: unknown[], build: Build) => unknown {
-  let mayHaveFields = true;
-  return (args, build) => {
-    const instance = new type(...args) as object;
-    if (!mayHaveFields) return instance;
+/**
+ * Calls a constructor with the values of some plans, and makes the building scope the owner of the new object.
+ * `complete` does what more the class needs.
+ */
+export function constructing(
+  type: Newable,
+  plans: readonly Plan[],
+  complete?: (instance: Members, build: Build) => unknown,
+): Plan {
+  // The first object shows whether the others need any more work.
+  let isBare = false;
+  const finish = (instance: Members, build: Build): unknown => {
+    if (isBare) return (build.ready = instance);
     // A constructor that returns an object of another class may return any.
-    mayHaveFields = fieldsOf(instance).length > 0 || Object.getPrototypeOf(instance) !== type.prototype;
-    return claim(instance, build);
+    const isOfType = Object.getPrototypeOf(instance) === type.prototype;
+    isBare = !complete && !fieldsOf(instance).length && isOfType && !isThenable(instance);
+    claim(instance, build);
+    return complete ? complete(instance, build) : instance;
+  };
+  const construct = (args: unknown[], build: Build): unknown => finish(new type(...args) as Members, build);
+  const count = plans.length;
+  if (count > 3) return withArguments(plans, construct);
+
+  // This is the hot path of `get`. Most constructors take few arguments, and a list of them, or a call to a helper,
+  // costs as much as the rest of building a service.
+  const [first, second, third] = plans as [Plan, Plan, Plan];
+  return (build) => {
+    let a: unknown, b: unknown, c: unknown;
+    let waits = false;
+    if (count > 0 && (a = first(build)) !== build.ready && isThenable(a)) waits = true;
+    if (count > 1 && (b = second(build)) !== build.ready && isThenable(b)) waits = true;
+    if (count > 2 && (c = third(build)) !== build.ready && isThenable(c)) waits = true;
+    if (waits) return whenArrived([a, b, c].slice(0, count), build, construct);
+    const instance =
+      count === 0 ? new type() : count === 1 ? new type(a) : count === 2 ? new type(a, b) : new type(a, b, c);
+    return isBare ? (build.ready = instance) : finish(instance as Members, build);
   };
 }
 

@@ -1,6 +1,6 @@
 import type { ValueBinding } from '../inversify/dependency.js';
 import { isThenable } from '../readonly/kinds.js';
-import { ambient, within, withinAsync, type Build } from '../scopes/active.js';
+import { ambient, buildFor, within, withinAsync, type Build } from '../scopes/active.js';
 import type { Instance, Recipe } from '../scopes/records.js';
 import { disposedError, type ScopeState } from '../scopes/state.js';
 import type { Plan } from './graph.js';
@@ -87,9 +87,8 @@ export function needsClosing(holder: ScopeState, binding: ValueBinding): boolean
 /** Does the work for a service in the scope that will keep it, out of reach of the asker's values. */
 function build(instance: Instance, make: Plan, asking: Build): unknown {
   const { holder, store, recipe } = instance;
-  const requests = holder === asking.scope ? (asking.requests ??= new Map()) : undefined;
-  const { version } = holder.refresh();
-  const work: Build = { scope: holder, version, loading: asking.loading, built: instance, requests };
+  const work = buildFor(holder, asking.loading, instance);
+  if (holder === asking.scope) work.requests = asking.requests ??= new Map();
   const mayMeetAnotherScope = ambient.storage || ambient.test;
   holder.builds++;
   const value = mayMeetAnotherScope

@@ -36,6 +36,7 @@ export function get(
     if (async) return runAsync(plan, build, key);
     ambient.build = build;
     value = plan(build);
+    if (value === build.ready) return value;
   } catch (error) {
     throw whileResolving(key, error);
   } finally {
@@ -103,18 +104,20 @@ function sharedPlanOf(dependency: Dependency, graph: Graph): Plan {
  * key is sent to a plan of its own for this one step, and shares the rest.
  */
 export function planOf(dependency: Dependency, owner: Graph): Plan {
-  const { key } = dependency;
-  const { version } = owner;
   let source: Source | undefined;
   let compiled: Plan | undefined;
-  return (build) => {
+  /** The owner's version, once there is a plan to go straight to. */
+  let version = 0;
+  const lookUp: Plan = (build) => {
     if (build.built) learn(build.built, 'used', dependency);
-    if (compiled && build.version === version) return compiled(build);
-    const actual = sourceOf(build.scope, key);
-    if (actual !== (source ??= sourceOf(owner.scope, key)))
+    const actual = sourceOf(build.scope, dependency.key);
+    if (actual !== (source ??= sourceOf(owner.scope, dependency.key)))
       return redirected(dependency, actual, build)(build);
-    return (compiled ??= compile(dependency, source, owner))(build);
+    compiled ??= compile(dependency, source, owner);
+    version = owner.version;
+    return compiled(build);
   };
+  return (build) => (build.version === version && !build.built ? compiled!(build) : lookUp(build));
 }
 
 function redirected(dependency: Dependency, source: Source, { scope }: Build): Plan {

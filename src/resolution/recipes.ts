@@ -5,7 +5,6 @@ import {
   type Dependency,
   type ValueBinding,
 } from '../inversify/dependency.js';
-import type { Members } from '../readonly/kinds.js';
 import { newBuild, type Build } from '../scopes/active.js';
 import type { Recipe } from '../scopes/records.js';
 import { isSupplied, sourceOf } from '../scopes/sources.js';
@@ -90,13 +89,10 @@ function compileCreation({ binding, dependency }: Recipe<ValueBinding>, links: L
   switch (binding.type) {
     case 'Instance': {
       const type = binding.implementationType;
-      const construct = constructing(type);
       const properties = injections.properties.map(([name, each]) => assigning(name, each, links));
       const methods = lifecycleMethods(binding, 'postConstruct');
-      if (!properties.length && !methods.length) return withArguments(args, construct);
-      return withArguments(args, (values, build) =>
-        initialise(type, construct(values, build) as Members, properties, methods, build),
-      );
+      if (!properties.length && !methods.length) return constructing(type, args);
+      return constructing(type, args, (instance, build) => initialise(type, instance, properties, methods, build));
     }
     case 'ResolvedValue':
       return withArguments(args, (values, build) => owned(binding.factory(...values), build));

@@ -16,6 +16,8 @@ export interface Build {
   readonly built: Built | undefined;
   /** The values of `inRequestScope()` bindings, by binding id. */
   requests: Map<number, unknown> | undefined;
+  /** The last object made that is known to be no promise. Looking for `then` on each would take a third of a `get`. */
+  ready: unknown;
 }
 
 /** What follows `await`: the innermost `run`, and the build under way until it ends. */
@@ -163,7 +165,11 @@ export function withinAsync(build: Build, fn: () => unknown, leaveScope = false)
 export function newBuild(scope: ScopeState): Build {
   const outer = currentBuild();
   const built = outer?.scope === scope ? outer.built : undefined;
-  return { scope, version: scope.refresh().version, loading: outer?.loading, built, requests: undefined };
+  return buildFor(scope, outer?.loading, built);
+}
+
+export function buildFor(scope: ScopeState, loading: Build['loading'], built: Build['built']): Build {
+  return { scope, version: scope.refresh().version, loading, built, requests: undefined, ready: undefined };
 }
 
 /** Adds an edge that a build has revealed to the graph. */

@@ -1,6 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { GetOptions, OptionalGetOptions, ServiceIdentifier } from 'inversify';
-import { dispose, releaseBuilt } from '../lifecycle/dispose.js';
+import { dispose } from '../lifecycle/dispose.js';
+import { releaseBuilt } from '../lifecycle/release.js';
 import { get } from '../resolution/plans.js';
 import { runIn } from '../scopes/active.js';
 import { adopt } from '../scopes/owners.js';

@@ -34,7 +34,7 @@ export function accessorsOf(field: Field): { get(this: object): unknown; set(thi
   function readFrom(scope: ScopeState | undefined, object: object): unknown {
     try {
       if (!scope) throw noContainer();
-      const { value, live } = knownReading(scope, field.key, text) ?? newReading(scope, field);
+      const { value, live } = knownReading(scope, field.key, text) ?? newReading(scope, field, text);
       if (live) return live(scope);
       remember(last, scope, value);
       return value;

@@ -124,6 +124,12 @@ export class Bindings {
     this.addUnheard({ ...binding, isSatisfiedBy: () => false, cache: { isRight: true, value } });
   }
 
+  hasDeactivations(binding: ValueBinding): boolean {
+    if (binding.onDeactivation || lifecycleMethods(binding, 'preDestroy').length) return true;
+    const [handler] = this.services.deactivationService.get(binding.serviceIdentifier) ?? [];
+    return handler !== undefined;
+  }
+
   /** The steps that deactivate a value of a binding, in inversify's order. */
   deactivations(binding: ValueBinding): ((value: never) => unknown)[] {
     const handlers = this.services.deactivationService.get(binding.serviceIdentifier) ?? [];

@@ -109,11 +109,22 @@ function constraintsOf({ key, name, tags, parent }: Dependency): BindingConstrai
   return { serviceIdentifier: key, name, tags, getAncestor: () => parent && constraintsOf(parent) };
 }
 
+const methodsByBinding = new WeakMap<Binding, Record<'postConstruct' | 'preDestroy', (string | symbol)[]>>();
+
 /** The names of a class's `@postConstruct` or `@preDestroy` methods. */
 export function lifecycleMethods(
   binding: Binding,
   stage: 'postConstruct' | 'preDestroy',
 ): (string | symbol)[] {
-  const metadata = binding.type === 'Instance' ? metadataOf(binding.implementationType) : undefined;
-  return [...(metadata?.lifecycle[`${stage}MethodNames`] ?? [])];
+  let methods = methodsByBinding.get(binding);
+  if (!methods) {
+    const lifecycle =
+      binding.type === 'Instance' ? metadataOf(binding.implementationType)?.lifecycle : undefined;
+    methods = {
+      postConstruct: [...(lifecycle?.postConstructMethodNames ?? [])],
+      preDestroy: [...(lifecycle?.preDestroyMethodNames ?? [])],
+    };
+    methodsByBinding.set(binding, methods);
+  }
+  return methods[stage];
 }

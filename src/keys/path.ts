@@ -31,7 +31,8 @@ export function textOf(steps: Steps): string | undefined {
 }
 
 export function startsWith(steps: Steps, prefix: Steps): boolean {
-  return prefix.every((step, index) => step === steps[index]);
+  for (let index = 0; index < prefix.length; index++) if (prefix[index] !== steps[index]) return false;
+  return true;
 }
 
 /** Whether one path leads into the other. */

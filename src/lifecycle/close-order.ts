@@ -3,7 +3,7 @@ import type { Id } from '../keys/key.js';
 import { isThenable } from '../readonly/kinds.js';
 import { edgesOf, edgesSeen, isKept, walk } from '../resolution/graph.js';
 import { holderOf } from '../resolution/holders.js';
-import { EMPTY, hasValueOfItsOwn, instanceIn, needsClosing } from '../resolution/instances.js';
+import { EMPTY, instanceIn, isClosable } from '../resolution/instances.js';
 import { newBuild } from '../scopes/active.js';
 import type { Built, Edge, Instance, Recipe, Singleton } from '../scopes/records.js';
 import { isContainer, type ScopeState } from '../scopes/state.js';
@@ -25,23 +25,26 @@ export interface Open {
 
 /** The singleton-scoped services that a scope holds, whether we built them or a plain child container did. */
 function instancesOf(scope: ScopeState): Instance[] {
-  const copies = [...(scope.instances?.values() ?? [])].flat().filter(({ recipe }) => recipe.home !== scope);
-  if (!isContainer(scope) || scope.bindings.isUnused) return copies;
-  const own = (scope.bindings.all() as ValueBinding[])
-    .filter(({ cache }) => cache?.isRight)
-    .map((binding) => {
-      const recipe = { binding, home: scope, dependency: dependencyOn(binding.serviceIdentifier) };
-      return instanceIn(scope, recipe, newBuild(scope));
-    });
-  return [...own, ...copies];
+  const instances: Instance[] = [];
+  for (const binding of scope.binds ? (scope.container.bindings.all() as ValueBinding[]) : []) {
+    if (!binding.cache?.isRight) continue;
+    const recipe = { binding, home: scope.container, dependency: dependencyOn(binding.serviceIdentifier) };
+    instances.push(instanceIn(scope, recipe, newBuild(scope)));
+  }
+  for (const versions of scope.instances?.values() ?? []) {
+    for (const each of versions) if (each.recipe.home !== scope) instances.push(each);
+  }
+  return instances;
 }
 
 /** What a scope has yet to close: singletons, then ordinary services, each in the order of completion. */
 export function openIn(scope: ScopeState, isIncluded: (instance: Instance) => boolean = () => true): Open[] {
-  const singletons = isContainer(scope) ? [...scope.singletons.values()] : [];
-  return [singletons.flatMap(openSingleton), instancesOf(scope).filter(isIncluded).flatMap(openInstance)]
-    .flatMap((kind) => kind.sort(byCompletion))
-    .filter(({ built }) => built.stage === 'open');
+  const singletons = isContainer(scope) ? [...scope.singletons.values()].filter(isOpenSingleton) : [];
+  const instances = instancesOf(scope).filter((each) => isOpenInstance(each) && isIncluded(each));
+  return [
+    ...singletons.map(openSingleton).sort(byCompletion),
+    ...instances.map(openInstance).sort(byCompletion),
+  ];
 }
 
 /** Puts dependents first. Where nothing orders two, they close in the reverse of the given order. */
@@ -71,48 +74,49 @@ function byCompletion(a: Open, b: Open): number {
   return Math.sign(a.built.finished - b.built.finished) || 0;
 }
 
-function openSingleton(singleton: Singleton): Open[] {
-  const { key, loaded } = singleton;
-  if (!loaded) return [];
-  return [
-    {
-      key,
-      built: loaded,
-      node: singleton,
-      isPending: false,
-      edges: () => edgesSeen(loaded, true),
-      close: async () => loaded.close?.(),
-      end: () => void (singleton.loaded = undefined),
-    },
-  ];
+function isOpenSingleton({ loaded }: Singleton): boolean {
+  return loaded?.stage === 'open';
 }
 
-function openInstance(instance: Instance): Open[] {
-  const { holder, recipe, store } = instance;
-  const { isRight, value } = store.cache;
-  const isPending = isThenable(value);
-  const isClosable = hasValueOfItsOwn(instance) && needsClosing(holder, recipe.binding);
-  // One that is still being built is waited for in any case, since it may go on to build others.
-  if (!isRight || !(isClosable || isPending)) return [];
-
-  const deactivate = async (arrived: unknown): Promise<void> => {
-    if (!isClosable) return;
-    for (const step of holder.container.bindings.deactivations(recipe.binding)) await step(arrived as never);
+function openSingleton(singleton: Singleton): Open {
+  const loaded = singleton.loaded!;
+  return {
+    key: singleton.key,
+    built: loaded,
+    node: singleton,
+    isPending: false,
+    edges: () => edgesSeen(loaded, true),
+    close: async () => loaded.close?.(),
+    end: () => void (singleton.loaded = undefined),
   };
-  return [
-    {
-      key: recipe.binding.serviceIdentifier,
-      built: instance,
-      node: recipe.binding.id,
-      isPending,
-      edges: () => [...edgesOf(holder, recipe, true), ...edgesSeen(instance, true)],
-      // A service that failed to build has nothing to close.
-      close: () => (isPending ? Promise.resolve(value).then(deactivate, () => {}) : deactivate(value)),
-      end(): void {
-        if (!isClosable) return;
-        instance.stage = 'closed';
-        store.cache = EMPTY;
-      },
+}
+
+/** One that is still being built is waited for even with nothing to close, since it may go on to build others. */
+function isOpenInstance(instance: Instance): boolean {
+  const { isRight, value } = instance.store.cache;
+  return instance.stage === 'open' && isRight && (isClosable(instance) || isThenable(value));
+}
+
+function openInstance(instance: Instance): Open {
+  const { holder, recipe, store } = instance;
+  const { value } = store.cache;
+  const isPending = isThenable(value);
+  const steps = isClosable(instance) ? holder.container.bindings.deactivations(recipe.binding) : [];
+  const deactivate = async (arrived: unknown): Promise<void> => {
+    for (const step of steps) await step(arrived as never);
+  };
+  return {
+    key: recipe.binding.serviceIdentifier,
+    built: instance,
+    node: recipe.binding.id,
+    isPending,
+    edges: () => [...edgesOf(holder, recipe, true), ...edgesSeen(instance, true)],
+    // A service that failed to build has nothing to close.
+    close: () => (isPending ? Promise.resolve(value).then(deactivate, () => {}) : deactivate(value)),
+    end(): void {
+      if (!steps.length) return;
+      instance.stage = 'closed';
+      store.cache = EMPTY;
     },
-  ];
+  };
 }

@@ -7,24 +7,28 @@ import { closeOrder, openIn, type Open } from './close-order.js';
 /** How closing went. It is filled in as the disposers end. */
 export interface Outcome {
   readonly errors: unknown[];
-  /** The names of the services whose disposers are still at work. */
-  readonly unfinished: Map<Open, string>;
+  /** The services whose disposers are still at work. */
+  readonly unfinished: Set<Open>;
+}
+
+export function newOutcome(): Outcome {
+  return { errors: [], unfinished: new Set() };
 }
 
 /** Closes what a scope holds, one at a time and dependents first. `wait` says how long to wait for each. */
 export async function closeAll(
   scope: ScopeState,
+  outcome: Outcome,
   wait: (closing: Promise<void>, open: Open) => unknown,
   isIncluded?: (instance: Instance) => boolean,
-): Promise<Outcome> {
-  const outcome: Outcome = { errors: [], unfinished: new Map() };
+): Promise<void> {
   for (let builds = -1; builds !== scope.builds;) {
     builds = scope.builds;
     for (const open of closeOrder(scope, openIn(scope, isIncluded))) {
       // An unbind, or a failed start, may have closed it meanwhile.
       if (open.built.stage !== 'open') continue;
       open.built.stage = 'closing';
-      outcome.unfinished.set(open, nameOf(open.key));
+      outcome.unfinished.add(open);
       const closing = open.close().catch((error: unknown) => outcome.errors.push(error));
       await wait(
         closing.then(() => void outcome.unfinished.delete(open)),
@@ -35,14 +39,29 @@ export async function closeAll(
       if (builds !== scope.builds) break;
     }
   }
-  return outcome;
+}
+
+/** Throws if anything failed to close. */
+export function report({ errors, unfinished }: Outcome, abort?: { cause: unknown }): void {
+  const names = [...unfinished].map(({ key }) => nameOf(key));
+  const faults = [
+    ...(names.length ? [`the signal aborted before ${names.join(', ')} had closed`] : []),
+    ...(errors.length ? [`${errors.length} of its services failed to close`] : []),
+  ];
+  if (!faults.length) return;
+  throw new AggregateError(
+    [...errors, ...names.map((name) => new Error(`${name} had not closed when the signal aborted.`, abort))],
+    `dispose() was called, but ${faults.join(', and ')}. The rest are closed; see this error's errors.`,
+    abort,
+  );
 }
 
 /** Closes the singletons of a failed start, and the ordinary services built for it, which hold them. */
 export async function undoStart(container: ContainerState): Promise<unknown[]> {
   const isForStart = ({ forStart }: Instance): boolean => forStart;
+  const outcome = newOutcome();
   // One that hangs must not hold up the failure. It is closed when it arrives.
-  const { errors } = await closeAll(container, (closing, { isPending }) => isPending || closing, isForStart);
+  await closeAll(container, outcome, (closing, { isPending }) => isPending || closing, isForStart);
   [...(container.instances?.values() ?? [])].flat().filter(isForStart).forEach(forget);
-  return [...errors];
+  return [...outcome.errors];
 }

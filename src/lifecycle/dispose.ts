@@ -2,7 +2,8 @@ import { inContext } from '../errors.js';
 import { ambient } from '../scopes/active.js';
 import { disposedError, isContainer, type ScopeState } from '../scopes/state.js';
 import { openIn } from './close-order.js';
-import { closeAll, type Outcome } from './close.js';
+import { closeAll, newOutcome, report } from './close.js';
+import { releasesWithin } from './release.js';
 import { untilDone, waitAtMost } from './waiting.js';
 
 const DONE = Promise.resolve();
@@ -24,9 +25,8 @@ export function dispose(scope: ScopeState, signal?: AbortSignal): Promise<void> 
 
 /** Most requests build nothing to keep, and end with no promise of their own. */
 function holdsNothing(scope: ScopeState): boolean {
-  if (isContainer(scope) && scope.attempt) return false;
-  const isBare = !scope.instances && (!isContainer(scope) || scope.bindings.isUnused);
-  return isBare || !openIn(scope).length;
+  if ((isContainer(scope) && scope.attempt) || releasesWithin(scope).length) return false;
+  return (!scope.instances && !scope.binds) || !openIn(scope).length;
 }
 
 function begin(scope: ScopeState): NonNullable<ScopeState['disposal']> {
@@ -44,9 +44,17 @@ function begin(scope: ScopeState): NonNullable<ScopeState['disposal']> {
     // Reads still work while closing: disposers, and the requests that they wait for, need their singletons.
     scope.enter('closing');
     const calls: Promise<void>[] = [];
-    const outcome = await closeAll(scope, (call) => (calls.push(call), wait(call)));
+    const outcome = newOutcome();
+    // Requests' copies depend on what is closed here. More may end meanwhile, as when a disposer closes the server.
+    const requests = (): Promise<unknown> => Promise.all(releasesWithin(scope).map(({ done }) => done));
+    if (releasesWithin(scope).length) await wait(requests());
+    await closeAll(scope, outcome, (call) => (calls.push(call), wait(call.then(requests))));
     // The disposers that were called after the abort get one turn of the event loop.
-    if (abort) await waitAtMost(0, Promise.all(calls));
+    if (abort) {
+      await waitAtMost(0, Promise.all(calls));
+      for (const release of releasesWithin(scope))
+        for (const open of release.outcome.unfinished) outcome.unfinished.add(open);
+    }
     end(scope);
     report(outcome, abort);
   };
@@ -72,26 +80,4 @@ function end(scope: ScopeState): void {
   for (const undo of scope.undoOnDispose.splice(0)) undo();
   if (ambient.application === scope) ambient.application = undefined;
   if (ambient.test === scope) ambient.test = undefined;
-}
-
-function report({ errors, unfinished }: Outcome, abort?: { cause: unknown }): void {
-  const names = [...unfinished.values()];
-  const faults = [
-    ...(names.length ? [`the signal aborted before ${names.join(', ')} had closed`] : []),
-    ...(errors.length ? [`${errors.length} of its services failed to close`] : []),
-  ];
-  if (!faults.length) return;
-  throw new AggregateError(
-    [...errors, ...names.map((name) => new Error(`${name} had not closed when the signal aborted.`, abort))],
-    `dispose() was called, but ${faults.join(', and ')}. The rest are closed; see this error's errors.`,
-    abort,
-  );
-}
-
-/** Closes what a scope holds, but does not end it. */
-export async function releaseBuilt(scope: ScopeState): Promise<void> {
-  if (scope.disposal) return;
-  const outcome = scope.instances && (await closeAll(scope, (closing) => closing));
-  if (!scope.disposal) scope.stage = 'released';
-  if (outcome) report(outcome);
 }

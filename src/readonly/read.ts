@@ -93,11 +93,16 @@ function isHeld(object: object, step: string): boolean {
 
 /** Takes the steps whose result is fixed now, and leaves the others for each read. */
 function follow(value: unknown, steps: Steps): Reading {
-  if (isBytes(value)) return { live: () => take(detached(value), steps, 0) };
-  const [step, ...rest] = steps;
-  if (step === undefined) return { value };
-  if (!isFixedMember(value, step)) return { live: () => take(value, steps, 0) };
-  return rest.length ? readOver(memberOf(value, step), [], rest) : { value: take(value, steps, 0) };
+  for (let depth = 0; depth < steps.length; depth++) {
+    if (!isFixedMember(value, steps[depth]!)) return changingFrom(value, steps.slice(depth));
+    const member = memberOf(value, steps[depth]!);
+    value = depth === steps.length - 1 ? bindMethod(member, value) : member;
+  }
+  return isBytes(value) ? changingFrom(value, []) : { value };
+}
+
+function changingFrom(value: unknown, steps: Steps): Reading {
+  return serviceBehind(value) ? readOver(value, [], steps) : { live: () => take(detached(value), steps, 0) };
 }
 
 function take(value: unknown, steps: Steps, depth: number): unknown {

@@ -5,7 +5,7 @@ import type { Build } from '../scopes/active.js';
 import { fieldsOn } from '../scopes/declared-fields.js';
 import type { Built, Edge, Recipe } from '../scopes/records.js';
 import { isSupplied, sourceOf } from '../scopes/sources.js';
-import { isContainer, type ScopeState } from '../scopes/state.js';
+import type { ScopeState } from '../scopes/state.js';
 
 // The graph's nodes are recipes, and its edges lead to keys. Which recipes stand behind a key is looked up in the scope
 // that asks, so a child needs no graph of its own for what it leaves alone.
@@ -21,6 +21,12 @@ export interface Summary {
   readonly stops: Recipe[];
 }
 
+/** Answers by binding id, which also end when a build reveals an edge. */
+interface UntilLearned<T> {
+  readonly learnedAt: number;
+  readonly byId: Map<number, T>;
+}
+
 /** The answers that have been worked out for one scope. They hold until it or an ancestor changes. */
 export class Graph {
   readonly version: number;
@@ -32,15 +38,12 @@ export class Graph {
   checked: Map<Id | Dependency, Plan> | undefined = undefined;
   /** The dependencies of `getAll`, and of `get` with options: by key, then by name or tag. */
   variants: Map<Id, Map<unknown, Dependency[]>> | undefined = undefined;
-  /** By binding id. These two also end when a build reveals an edge. */
-  summaries: Map<number, Summary> | undefined = undefined;
-  holders: Map<number, ScopeState> | undefined = undefined;
-  learnedAt = 0;
+  summaries: UntilLearned<Summary> | undefined = undefined;
+  holders: UntilLearned<ScopeState> | undefined = undefined;
 
   constructor(readonly scope: ScopeState) {
     this.version = scope.version;
-    const binds = isContainer(scope) && !scope.bindings.isUnused;
-    this.binder = binds || !scope.parent ? this : graphOf(scope.parent).binder;
+    this.binder = scope.binds || !scope.parent ? this : graphOf(scope.parent).binder;
   }
 }
 

@@ -2,8 +2,8 @@ import { overlap, type Steps } from '../keys/path.js';
 import { protectPlain, readOver } from '../readonly/index.js';
 import type { Change, Instance, Recipe } from '../scopes/records.js';
 import { baseSingleton, isCovered, isSupplied, sourceOf } from '../scopes/sources.js';
-import { isContainer, type ScopeState } from '../scopes/state.js';
-import { edgesOf, graphOf, isKept, stepsOf, walk, type Graph, type Summary } from './graph.js';
+import type { ScopeState } from '../scopes/state.js';
+import { edgesOf, graphOf, isKept, stepsOf, walk, type Summary } from './graph.js';
 import { readSupplied } from './singletons.js';
 
 // Which scope a singleton-scoped service belongs to, and whether a copy of it is still good.
@@ -14,7 +14,7 @@ export function holderOf(recipe: Recipe, scope: ScopeState): ScopeState {
   // A factory keeps its scope, and may ask it for anything at any time.
   if (scope === home || binding.type === 'Factory') return scope;
 
-  const holders = (learnedGraphOf(scope).holders ??= new Map());
+  const holders = holdersIn(scope);
   let holder = holders.get(binding.id);
   if (!holder) {
     const above = holderOf(recipe, scope.parent!);
@@ -23,20 +23,25 @@ export function holderOf(recipe: Recipe, scope: ScopeState): ScopeState {
   return holder;
 }
 
-function learnedGraphOf(scope: ScopeState): Graph {
+/** They come from the summaries of the ancestors, so what the scope's own builds reveal does not change them. */
+function holdersIn(scope: ScopeState): Map<number, ScopeState> {
   const graph = graphOf(scope);
-  if (graph.learnedAt !== scope.learnedAt) {
-    graph.learnedAt = scope.learnedAt;
-    graph.summaries = graph.holders = undefined;
-  }
-  return graph;
+  const { learnedAt } = scope.parent!;
+  if (graph.holders?.learnedAt !== learnedAt) graph.holders = { learnedAt, byId: new Map() };
+  return graph.holders.byId;
+}
+
+function summariesIn(scope: ScopeState): Map<number, Summary> {
+  const graph = graphOf(scope);
+  const { learnedAt } = scope;
+  if (graph.summaries?.learnedAt !== learnedAt) graph.summaries = { learnedAt, byId: new Map() };
+  return graph.summaries.byId;
 }
 
 function isChangedBy(scope: ScopeState, recipe: Recipe, above: ScopeState): boolean {
   const changes = scope.changes();
   if (!changes.length) return false;
-  const hasHandlers = isContainer(scope) && !scope.bindings.isUnused;
-  if (hasHandlers && scope.ownHandlers(recipe.binding.serviceIdentifier).length) return true;
+  if (scope.binds && scope.container.ownHandlers(recipe.binding.serviceIdentifier).length) return true;
 
   const { parts, stops } = summaryOf(recipe, above);
   for (const change of changes) {
@@ -47,7 +52,7 @@ function isChangedBy(scope: ScopeState, recipe: Recipe, above: ScopeState): bool
 
 /** All that a service reaches from its holder. A service held further up has a summary there, and is only listed. */
 function summaryOf(recipe: Recipe, holder: ScopeState): Summary {
-  const summaries = (learnedGraphOf(holder).summaries ??= new Map());
+  const summaries = summariesIn(holder);
   let summary = summaries.get(recipe.binding.id);
   if (!summary) {
     const isHeldAbove = (next: Recipe): boolean => isKept(next) && holderOf(next, holder) !== holder;

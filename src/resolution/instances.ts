@@ -56,8 +56,8 @@ export function instanceIn(holder: ScopeState, recipe: Recipe<ValueBinding>, ask
   const known = isHome ? all[0] : all.findLast(fits);
 
   // Nobody would close what is opened again, or opened after the scope's release.
-  if (known?.stage === 'closed' || (holder.stage === 'released' && needsClosing(holder, binding)))
-    throw disposedError();
+  const isTooLate = holder.stage === 'released' && holder.container.bindings.hasDeactivations(binding);
+  if (known?.stage === 'closed' || isTooLate) throw disposedError();
   if (known && isHome) known.store = binding;
   if (known?.store.cache.isRight) return known;
 
@@ -76,12 +76,8 @@ export function instanceIn(holder: ScopeState, recipe: Recipe<ValueBinding>, ask
     snapshot: home.snapshots.at(-1),
     checked: { version: holder.version, isCurrent: true },
   };
-  instances.set(binding.id, [...all.filter((each) => each !== known), instance]);
+  instances.set(binding.id, all.length ? [...all.filter((each) => each !== known), instance] : [instance]);
   return instance;
-}
-
-export function needsClosing(holder: ScopeState, binding: ValueBinding): boolean {
-  return holder.container.bindings.deactivations(binding).length > 0;
 }
 
 /** Does the work for a service in the scope that will keep it, out of reach of the asker's values. */
@@ -95,7 +91,7 @@ function build(instance: Instance, make: Plan, asking: Build): unknown {
     ? withinAsync(work, () => make(work), true)
     : within(work, () => make(work));
 
-  if (holder !== recipe.home && hasValueOfItsOwn(instance) && needsClosing(holder, recipe.binding)) {
+  if (holder !== recipe.home && isClosable(instance)) {
     const entry = new WeakRef(instance);
     collected.register(instance, [recipe.home.copies.add(entry), entry]);
   }
@@ -118,9 +114,10 @@ function build(instance: Instance, make: Plan, asking: Build): unknown {
   return pending;
 }
 
-/** A child's copy of a constant is the parent's very object, and so is the parent's to close. */
-export function hasValueOfItsOwn({ holder, recipe }: Instance): boolean {
-  return holder === recipe.home || recipe.binding.type !== 'ConstantValue';
+export function isClosable({ holder, recipe }: Instance): boolean {
+  // A child's copy of a constant is the parent's very object, and so is the parent's to close.
+  if (holder !== recipe.home && recipe.binding.type === 'ConstantValue') return false;
+  return holder.container.bindings.hasDeactivations(recipe.binding);
 }
 
 /** Takes a service out of its holder, which may then build it again. */

@@ -23,7 +23,7 @@ export function knownReading(scope: ScopeState, key: Id, text: string | undefine
 }
 
 /** Works out how a scope reads a part. */
-export function newReading(scope: ScopeState, part: Part): Reading {
+export function newReading(scope: ScopeState, part: Part, text = textOf(part.steps)): Reading {
   const { key, steps } = part;
   checkReadable(scope, part);
   const source = sourceOf(scope, key);
@@ -32,7 +32,7 @@ export function newReading(scope: ScopeState, part: Part): Reading {
     : { value: undefined, live: readOrdinary(source, part) };
   const reading: Reading = { part, value, live };
   if (!source.readings || source.readings.size >= MOST_READINGS) source.readings = new Map();
-  source.readings.set(textOf(steps), reading);
+  source.readings.set(text, reading);
   return reading;
 }
 

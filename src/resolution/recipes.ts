@@ -92,7 +92,9 @@ function compileCreation({ binding, dependency }: Recipe<ValueBinding>, links: L
       const properties = injections.properties.map(([name, each]) => assigning(name, each, links));
       const methods = lifecycleMethods(binding, 'postConstruct');
       if (!properties.length && !methods.length) return constructing(type, args);
-      return constructing(type, args, (instance, build) => initialise(type, instance, properties, methods, build));
+      return constructing(type, args, (instance, build) =>
+        initialise(type, instance, properties, methods, build),
+      );
     }
     case 'ResolvedValue':
       return withArguments(args, (values, build) => owned(binding.factory(...values), build));

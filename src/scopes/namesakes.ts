@@ -9,7 +9,7 @@ const namesByChanges = new WeakMap<readonly Change[], Map<string, Id>>();
 export function namesakeOf(scope: ScopeState, key: Id): Id | undefined {
   const name = nameOf(key);
   for (let next: ContainerState | undefined = scope.container; next; next = next.parent) {
-    const namesake = next.bindings.isUnused ? undefined : boundNames(next).get(name);
+    const namesake = next.binds ? boundNames(next).get(name) : undefined;
     if (namesake !== undefined) return namesake;
   }
   return undefined;

@@ -93,6 +93,11 @@ export class ScopeState {
     this.changed();
   }
 
+  /** Whether this is a container that has ever had a binding or an activation handler. */
+  get binds(): boolean {
+    return isContainer(this) && !this.bindings.isUnused;
+  }
+
   get disposed(): boolean {
     return this.refresh().isOver;
   }
@@ -154,7 +159,7 @@ export class ContainerState extends ScopeState implements BindingListener {
   }
 
   override changes(): readonly Change[] {
-    if (this.bindings.isUnused) return this.overrides;
+    if (!this.binds) return this.overrides;
     return (this.knownChanges ??= [
       ...this.overrides,
       ...this.bindings.all().map(({ serviceIdentifier: key, id }) => ({ key, steps: [], by: id })),

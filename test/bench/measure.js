@@ -43,7 +43,11 @@ const result = await around(async () => {
   const timedAlone = !units;
   const work = timedAlone ? () => batch() : batchAndPause;
   await measure(work, { min_cpu_time: 200e6 });
-  const { p50 } = await measure(work, { min_cpu_time: 400e6 });
-  return { ns: p50 / size, bytes: timedAlone ? Math.max(0, growth(1000) - growth(0)) / 1000 : undefined };
+  const { p50, avg } = await measure(work, { min_cpu_time: timedAlone ? 400e6 : 1e9 });
+  // A median would leave out the collections, which are most of the cost of a container.
+  return {
+    ns: (timedAlone ? p50 : avg) / size,
+    bytes: timedAlone ? Math.max(0, growth(1000) - growth(0)) / 1000 : undefined,
+  };
 });
 console.log(JSON.stringify(result));

@@ -6,6 +6,9 @@ const SHARE_OF_HEAP = 0.7;
 /** The most that V8's heap limit sets aside for new objects, where nothing can stay. */
 const YOUNG_GENERATION_BYTES = (parseInt(process.versions.v8) < 13 ? 48 : 192) * 2 ** 20;
 
+/** Text that is built a character at a time is a chain of strings, with one link of this size for each. */
+export const LINK_BYTES = 32;
+
 /** Throws unless there is room for `bytes` more, and beyond those for `briefly` bytes that are soon freed. */
 export type Spend = (bytes: number, briefly?: number) => void;
 

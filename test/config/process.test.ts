@@ -1,8 +1,12 @@
-import { execFile } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { truncateSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
-import { answer, ok, save, serve } from './support.js';
+import { loadConfig } from 'safer-singletons/config';
+import { answer, anything, folder, ok, save, serve } from './support.js';
 
 const MiB = 2 ** 20;
 const TIME_OUT = 240_000;
@@ -16,7 +20,7 @@ async function outcomesOf(sources, env = {}) {
     'test/config/fixtures/load-each.ts',
     ...sources,
   ];
-  const options = { env: { ...process.env, ...env }, timeout: TIME_OUT };
+  const options = { env: { ...process.env, ...env }, timeout: TIME_OUT, maxBuffer: 16 * MiB };
   const { stdout, stderr } = await promisify(execFile)(process.execPath, args, options);
   expect(stderr).toBe('');
   return JSON.parse(stdout);
@@ -29,6 +33,7 @@ async function expectTooLarge(cause, sources) {
 
 const saveAll = (files) => Object.entries(files).map(([name, content]) => save(name, content));
 const filled = (piece) => piece.repeat((15 * MiB) / piece.length);
+const numbered = (count, write) => Array.from({ length: count }, (_, index) => write(index)).join('');
 
 describe('under a 256 MB heap, TOO_LARGE is the answer to', () => {
   test(
@@ -94,8 +99,68 @@ describe('under a 256 MB heap, TOO_LARGE is the answer to', () => {
         'entries.yaml': filled('- a: 1\n'),
         'lines.yaml': `a: |\n${filled(' x\n')}`,
         'quoted.yaml': `a: "${filled('x')}"`,
+        'apostrophes.yaml': `a: '${filled("''")}'`,
       };
       await expectTooLarge('more memory than the process has', saveAll(files));
+    },
+    TIME_OUT,
+  );
+
+  test(
+    'JSON, TOML and .env files below maxBytes whose parsing would fill the heap',
+    async () => {
+      const files = {
+        'escapes.json': `"${filled('a\\n')}"`,
+        'tiny.json': `[${filled('{},')}]`,
+        'indexes.json': `[${filled('{"999":1},')}]`,
+        'dotted.toml': numbered(25_000, (id) => `k${id}${'.a'.repeat(40)} = 1\n`),
+        'users.toml': numbered(200_000, (id) => `[user${id}]\nname = "User ${id}"\ngroups = ["a", "b"]\n`),
+        'dates.toml': `a = [${filled('2020-01-01,')}]`,
+        'digits.toml': `a = 0.${filled('1_')}1`,
+        'indexes.toml': `a = [${numbered(50_000, (id) => `{${10 + (id % 1000)} = 1},`)}]`,
+        'escaped-indexes.toml': `a = [${'{"\\u003999" = 1},'.repeat(50_000)}]`,
+        'many.env': numbered(1_000_000, (id) => `APP_${id}=1\n`),
+        'name.env': `APP_${filled('A_')}=1`,
+      };
+      await expectTooLarge('more memory than the process has', saveAll(files));
+    },
+    TIME_OUT,
+  );
+});
+
+test(
+  'large files that fit are read under a 256 MB heap, whatever their line ends',
+  async () => {
+    const files = {
+      'blank.json': `[${filled('\r\n')}1]`,
+      'indented.json': `[${filled(`\r\n${' '.repeat(90)}1,`)}]`,
+      'users.toml': numbered(30_000, (id) => `[user${id}]\r\nname = "User ${id}"\r\n`),
+    };
+    const [blank, indented, users] = await outcomesOf(saveAll(files));
+    expect([blank, indented.length, users.user29999]).toEqual([[1], 167_325, { name: 'User 29999' }]);
+  },
+  TIME_OUT,
+);
+
+(process.platform === 'win32' ? describe.skip : describe)('a named pipe', () => {
+  function pipe(name) {
+    execFileSync('mkfifo', [join(folder, name)]);
+    return join(folder, name);
+  }
+
+  test('is read whole from a writer that comes late', async () => {
+    const path = pipe('late.json');
+    const text = 'x'.repeat(MiB);
+    const writing = setTimeout(100).then(() => writeFile(path, JSON.stringify(text)));
+    expect(await loadConfig(path, anything)).toBe(text);
+    await writing;
+  });
+
+  test(
+    'that nobody writes to times out, and the process ends',
+    async () => {
+      const outcomes = await outcomesOf([pipe('silent.json')], { LOAD_TIMEOUT_MS: '200' });
+      expect(outcomes).toEqual([expect.stringMatching(/^TIMEOUT: /)]);
     },
     TIME_OUT,
   );

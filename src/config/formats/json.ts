@@ -1,6 +1,6 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
 import { syntax } from '../fault.js';
-import type { Spend } from '../memory.js';
+import { LINK_BYTES, type Spend } from '../memory.js';
 import { duplicateKey, exactNumber, malformed, MAX_DEPTH, setKey, tooDeep } from './rules.js';
 
 const UNEXPECTED =
@@ -41,8 +41,8 @@ export function parseJson(text: string, spend: Spend, otherFormat?: string): unk
     if (open.push(collection) > MAX_DEPTH) throw tooDeep(offset);
   };
 
-  // The parser gathers spaces a character at a time, as a chain of strings.
-  for (const [spaces] of text.matchAll(/(?<![ \t])[ \t]{100}[ \t]*/g)) spend(0, 32 * spaces.length);
+  // The parser gathers spaces a character at a time.
+  for (const [spaces] of text.matchAll(/(?<![ \t])[ \t]{100}[ \t]*/g)) spend(0, LINK_BYTES * spaces.length);
   visit(
     text,
     {

@@ -1,13 +1,14 @@
 import { countOf, syntax } from '../fault.js';
-import type { Spend } from '../memory.js';
+import { LINK_BYTES, type Spend } from '../memory.js';
 import { readDate } from './date.js';
 import { exactNumber, IMPOSSIBLE_DATE, MAX_DEPTH, tooDeep } from './rules.js';
 
-/** About what the parser and the copy of its result hold for one table, and for one of these marks. */
+/** About what the parser and the copy of its result hold for one table, one date and each of these marks. */
 const TABLE_BYTES = 750;
-/** A key that is a small number: V8 makes room in its table for all the numbers below it, at about 40 bytes each. */
-const INDEX = /(?<![\w-])(?:10|\d)?\d\d(?![\w-])/g;
+const DATE_BYTES = 300;
 const MARK_BYTES: Partial<Record<string, number>> = { '=': 380, ',': 70, '[': 200, '{': 300, '\n': 40 };
+/** A key that is a small number, or has an escaped digit: V8 makes room in its table for all the numbers below it. */
+const INDEX = /(?<![\w-])(?:10|\d)?\d\d(?![\w-])|\\(?:x|u00|U0{6})3/g;
 
 /** A string in one of its four quotes. One that is not closed takes the rest, and is left to the parser. */
 const STRING =
@@ -29,11 +30,12 @@ export function screenToml(text: string, spend: Spend): void {
     if (!inValue || afterKey || word.endsWith('.')) {
       dots += countOf('.', word);
       for (const [digits] of mark || token.startsWith('#') ? [] : token.matchAll(INDEX)) {
-        // Rising numbers are taken for the keys of one table.
-        spend(40 * (Number(digits) > lastIndex ? Number(digits) - lastIndex : Number(digits)));
-        lastIndex = Number(digits);
+        const slots = digits.startsWith('\\') ? 1024 : Number(digits);
+        // Rising numbers in one table share their room.
+        spend(40 * (slots > lastIndex && dots === 0 ? slots - lastIndex : slots));
+        lastIndex = slots;
       }
-    } else if (word) checkValue(word, index);
+    } else if (word) checkValue(word, index, spend);
     if (mark === '[' || mark === '{') brackets++;
     if (mark === ']' || mark === '}') brackets--;
     if (brackets > MAX_DEPTH || dots >= MAX_DEPTH) throw tooDeep(index);
@@ -41,12 +43,14 @@ export function screenToml(text: string, spend: Spend): void {
     // Outside a value, a closing bracket ends the name of a table.
     const tables = dots + (mark === ']' && !inValue && brackets === 0 ? 1 : 0);
     spend((MARK_BYTES[mark] ?? 0) + tables * TABLE_BYTES);
+    if (tables > 0 || mark === '{') lastIndex = 0;
     inValue = mark === '=' || (inValue && (mark !== '\n' || brackets > 0));
     dots = 0;
   }
 }
 
-function checkValue(word: string, offset: number): void {
+function checkValue(word: string, offset: number, spend: Spend): void {
+  spend(/^\d+[-:]/.test(word) ? DATE_BYTES : 0, LINK_BYTES * word.length);
   if (/^\d{4}-/.test(word) && Number.isNaN(readDate(word).getTime())) throw syntax(IMPOSSIBLE_DATE, offset);
   exactNumber(Number(word.replaceAll('_', '')) || 0, word, offset);
 }

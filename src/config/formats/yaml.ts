@@ -1,6 +1,6 @@
 import { Composer, type CST, type Document, type ErrorCode, isScalar, Lexer, Parser } from 'yaml';
 import { countOf, syntax } from '../fault.js';
-import type { Spend } from '../memory.js';
+import { LINK_BYTES, type Spend } from '../memory.js';
 import { DATE, readDate } from './date.js';
 import { malformed, MAX_DEPTH, tooDeep } from './rules.js';
 import { valueOf } from './yaml-values.js';
@@ -80,7 +80,7 @@ function* tokensOf(text: string, spend: Spend): Generator<CST.Token> {
 /** About what the parser's two trees hold for one piece of text. */
 function treeBytesFor(lexeme: string): number {
   if (/^[[{?-]$/.test(lexeme)) return 800;
-  // Text in double quotes is built a character at a time, as a chain of strings; other text, a line at a time.
-  if (lexeme.startsWith('"')) return 500 + 32 * lexeme.length + 200 * countOf('\\', lexeme);
+  // Text that may hold escapes is built a character at a time; other text, a line at a time.
+  if (/^"|''/.test(lexeme)) return 500 + LINK_BYTES * lexeme.length + 200 * countOf('\\', lexeme);
   return (lexeme.trim() === '' ? 80 : 300) + 200 * countOf('\n', lexeme.slice(1));
 }

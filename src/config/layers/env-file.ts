@@ -1,7 +1,7 @@
 import { parse } from 'dotenv';
 import { syntax } from '../fault.js';
 import { INVISIBLE, INVISIBLE_CHARACTER, malformed } from '../formats/rules.js';
-import type { Spend } from '../memory.js';
+import { LINK_BYTES, type Spend } from '../memory.js';
 
 /** All the lines of a value in quotes, if at most a comment follows the next such quote; otherwise one line. */
 const ENTRY = /[^\n#=]*=[ \t]*(["'`])(?=([^]*?(?<!\\)\1))\2[ \t]*(?:#[^\n]*)?$|[^\n]+/gm;
@@ -20,8 +20,9 @@ const HASH = 'a # cuts the value short. Put the value in quotes, or a space befo
  */
 export function parseEnvFile(text: string, prefix: string, spend: Spend): Record<string, string> {
   for (const { 0: entry, index } of text.matchAll(ENTRY)) {
-    spend(BYTES_PER_ENTRY);
     const [before = ''] = /^[^=#]*/.exec(entry) ?? [];
+    // A name is later taken apart into words and put together again.
+    spend(BYTES_PER_ENTRY, 2 * LINK_BYTES * before.length);
     if (before.trim() === '' || !before.includes(prefix)) continue;
 
     const [name, value] = Object.entries(parse(entry, LINEAR))[0] ?? [];

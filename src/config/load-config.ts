@@ -31,8 +31,7 @@ export async function loadConfig<Output>(
       : { value: await readSource(source, settings) };
     return await untilAborted(settings.signal, () => validate(value, schema, originOf));
   } catch (error) {
-    throw error instanceof Fault
-      ? error.toConfigError(nameOf(isLayered(source) ? undefined : source))
-      : error;
+    if (!(error instanceof Fault)) throw error;
+    throw error.toConfigError(nameOf(isLayered(source) ? undefined : source));
   }
 }

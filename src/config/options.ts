@@ -1,5 +1,5 @@
 import { constants } from 'node:buffer';
-import { validateHeaderName, validateHeaderValue } from 'node:http';
+import { OutgoingMessage } from 'node:http';
 import { memoryBudget, type Spend } from './memory.js';
 
 /** The formats that `loadConfig` reads. */
@@ -57,17 +57,13 @@ export function warnOfUnknownOptions(owner: string, options: object, known: read
 function checkedHeaders(headers: Readonly<Record<string, string>>): Record<string, string> {
   // A `Headers` or a `Map` has no entries of its own, so the request would go out without them.
   check(Object(headers) === headers && !(Symbol.iterator in headers), 'headers', 'a plain object');
-  const checked: Record<string, string> = {};
-  for (const [name, value] of Object.entries(headers)) {
-    try {
-      validateHeaderName(name);
-      validateHeaderValue(name, value.trim());
-    } catch {
-      check(false, 'headers', 'valid header names, each with one line of Latin-1 text');
-    }
-    checked[name.toLowerCase()] = value.trim();
+  const message = new OutgoingMessage();
+  try {
+    for (const [name, value] of Object.entries(headers)) message.setHeader(name, value.trim());
+  } catch {
+    check(false, 'headers', 'valid header names, each with one line of Latin-1 text');
   }
-  return checked;
+  return message.getHeaders() as Record<string, string>;
 }
 
 function check(valid: boolean, option: keyof LoadConfigOptions, expected: string): void {

@@ -55,9 +55,7 @@ export function parseJson(text: string, spend: Spend, otherFormat?: string): unk
         key = name;
       },
       onLiteralValue: (value: unknown, offset, length) =>
-        add(
-          typeof value === 'number' ? exactNumber(value, text.slice(offset, offset + length), offset) : value,
-        ),
+        add(exactNumber(value, text.slice(offset, offset + length), offset)),
       onError: (code, offset, length) => {
         if (otherFormat) throw syntax(otherFormat, offset);
         const advice = ADVICE[printParseErrorCode(code)];

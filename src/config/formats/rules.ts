@@ -32,9 +32,10 @@ export function duplicateKey(key: string, offset: number): Fault {
   return syntax(`the key ${JSON.stringify(key)} is given twice. Remove one of them.`, offset);
 }
 
-/** A whole number that a `number` would round becomes a `bigint`. */
-export function exactNumber(value: number, source: string, offset: number): number | bigint {
-  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER || !/\d/.test(source)) return value;
+/** A whole number that a `number` would round becomes a `bigint`. Any other value stays as it is. */
+export function exactNumber(value: unknown, source: string, offset: number): unknown {
+  if (typeof value !== 'number' || Math.abs(value) <= Number.MAX_SAFE_INTEGER || !/\d/.test(source))
+    return value;
   if (!Number.isFinite(value)) throw syntax(NUMBER_TOO_LARGE, offset);
   return /^(?:[+-]?\d+|0[xo]\w+)$/.test(source) ? BigInt(source) : value;
 }

@@ -22,8 +22,8 @@ export function scalarOf({ value, source, type, range: [offset] }: Scalar.Parsed
     return source;
   }
   // The parser makes a symbol of `!!merge <<`, which means nothing outside a key.
-  if (typeof value !== 'number') return typeof value === 'symbol' ? source : value;
-  if (/^[+-]?0+[1-7][0-7]+$/.test(source)) {
+  if (typeof value === 'symbol') return source;
+  if (typeof value === 'number' && /^[+-]?0+[1-7][0-7]+$/.test(source)) {
     const reason = 'a number with a leading zero is octal in YAML 1.1 and decimal in YAML 1.2';
     throw syntax(`${reason}. Drop the zero, write 0o for octal, or put it in quotes.`, offset);
   }

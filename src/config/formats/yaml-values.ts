@@ -10,6 +10,8 @@ const MAX_REPEATS = 500_000;
 const CHARACTERS_PER_VALUE = 32;
 
 const NO_ANCHOR = 'a * alias has no anchor. Define its & anchor above it, or put the text in quotes.';
+const CYCLE = 'a * alias contains itself. Remove the cycle.';
+const REPEATS = `its aliases repeat more than ${MAX_REPEATS} keys and values. Use fewer aliases inside anchors.`;
 const NOT_TEXT = 'a key is not text. Put it in quotes, or fill in the {{ template }}.';
 const BAD_MERGE = 'the merge key << cannot merge this value. Give it a mapping, or a list of them.';
 const TWO_MERGES = 'two << merges set the same key. Write one, as <<: [*a, *b], where the first wins.';
@@ -19,8 +21,8 @@ const TWO_MERGES = 'two << merges set the same key. Write one, as <<: [*a, *b], 
  * document for each alias, refuses the 101st use of an anchor, and lets an alias contain itself.
  */
 export function valueOf(root: ParsedNode, text: string, spend: Spend): unknown {
-  const anchors = new Map<string, ParsedNode>();
-  const finished = new Map<ParsedNode, unknown>();
+  /** An anchor has no value until its node has been read to the end. */
+  const anchors = new Map<string, { readonly node: ParsedNode; value?: unknown }>();
   let repeats = 0;
   return read(root, 1);
 
@@ -29,23 +31,19 @@ export function valueOf(root: ParsedNode, text: string, spend: Spend): unknown {
     spend(30);
     const offset = node.range[0];
     if (isAlias(node)) {
-      const anchored = anchors.get(node.source);
-      if (!anchored) throw syntax(NO_ANCHOR, offset);
-      if (!finished.has(anchored)) {
-        throw new Fault('TOO_LARGE', 'a * alias contains itself. Remove the cycle.', { offset });
-      }
-      countRepeat(finished.get(anchored), depth, offset);
-      return isKey && isScalar(anchored) ? anchored.source : finished.get(anchored);
+      const anchor = anchors.get(node.source);
+      if (!anchor) throw syntax(NO_ANCHOR, offset);
+      if (anchor.value === undefined) throw new Fault('TOO_LARGE', CYCLE, { offset });
+      countRepeat(anchor.value, depth, offset);
+      return isKey && isScalar(anchor.node) ? anchor.node.source : anchor.value;
     }
-    if (node.anchor) anchors.set(node.anchor, node);
+    const result: { node: ParsedNode; value?: unknown } = { node };
+    if (node.anchor) anchors.set(node.anchor, result);
 
-    let value: unknown;
-    if (isScalar(node)) value = isKey ? keyOf(node) : scalarOf(node, text);
+    if (isScalar(node)) result.value = isKey ? keyOf(node) : scalarOf(node, text);
     else if (depth > MAX_DEPTH) throw tooDeep(offset);
-    else value = isMap(node) ? readMap(node, depth) : node.items.map((item) => read(item, depth + 1));
-
-    if (node.anchor) finished.set(node, value);
-    return value;
+    else result.value = isMap(node) ? readMap(node, depth) : node.items.map((item) => read(item, depth + 1));
+    return result.value;
   }
 
   /** The mapping's own keys win over merged ones, wherever they stand; in a list of merged mappings, the first does. */
@@ -80,12 +78,7 @@ export function valueOf(root: ParsedNode, text: string, spend: Spend): unknown {
 
   function countRepeat(value: unknown, depth: number, offset: number): void {
     repeats += 1 + (typeof value === 'string' ? Math.floor(value.length / CHARACTERS_PER_VALUE) : 0);
-    if (repeats > MAX_REPEATS) {
-      const fix = 'Use fewer aliases inside anchors';
-      throw new Fault('TOO_LARGE', `its aliases repeat more than ${MAX_REPEATS} keys and values. ${fix}.`, {
-        offset,
-      });
-    }
+    if (repeats > MAX_REPEATS) throw new Fault('TOO_LARGE', REPEATS, { offset });
     if (typeof value !== 'object' || value === null) return;
     if (depth > MAX_DEPTH) throw tooDeep(offset);
     for (const part of Array.isArray(value) ? value : Object.entries(value).flat()) {

@@ -5,6 +5,7 @@ import { DATE, readDate } from './date.js';
 import { malformed, MAX_DEPTH, tooDeep } from './rules.js';
 import { valueOf } from './yaml-values.js';
 
+const TWO_DOCUMENTS = 'it holds more than one YAML document. Merge them, or remove the --- between them.';
 // The parser's own messages quote the file, so they are never passed on.
 const UNEXPECTED = 'this text is not expected. Check the indentation, or put the text in quotes.';
 const ADVICE: Partial<Record<ErrorCode, string>> = {
@@ -30,10 +31,7 @@ export function parseYaml(text: string, spend: Spend): unknown {
     const error = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
     if (error) throw malformed('YAML', ADVICE[error.code] ?? UNEXPECTED, text, error.pos[0]);
     if (isScalar(contents) && contents.source === '' && contents.value === null) continue;
-    if (root) {
-      const fix = 'Merge them, or remove the --- between them';
-      throw syntax(`it holds more than one YAML document. ${fix}.`, range[0]);
-    }
+    if (root) throw syntax(TWO_DOCUMENTS, range[0]);
     root = contents;
   }
   return root ? valueOf(root, text, spend) : undefined;

@@ -8,7 +8,7 @@ const MAX_WAIT_MS = 5000;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Its signal fires once the outcome is known, to free what it opened. */
-type Work<T> = (ended: AbortSignal) => Promise<T>;
+export type Work<T> = (ended: AbortSignal) => Promise<T>;
 
 /** Runs `attempt` until it succeeds, fails for good or has no retries left. */
 export async function withRetries<T>({ retries, signal }: Settings, attempt: () => Promise<T>): Promise<T> {
@@ -28,12 +28,10 @@ export async function withRetries<T>({ retries, signal }: Settings, attempt: () 
 }
 
 export function withTimeLimit<T>({ timeoutMs, signal }: Settings, work: Work<T>): Promise<T> {
+  const message = `it did not arrive in full within ${timeoutMs} ms. Check the source, or raise timeoutMs.`;
   const timeOut: Work<never> = async (ended) => {
     await sleep(Math.min(timeoutMs, MAX_TIMER_MS), ended);
-    const fix = 'Check the source, or raise timeoutMs';
-    throw new Fault('TIMEOUT', `it did not arrive in full within ${timeoutMs} ms. ${fix}.`, {
-      retryAfterMs: 0,
-    });
+    throw new Fault('TIMEOUT', message, { retryAfterMs: 0 });
   };
   return untilAborted(signal, (ended) => Promise.race([work(ended), timeOut(ended)]));
 }

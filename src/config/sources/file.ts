@@ -7,16 +7,14 @@ import type { Settings } from '../options.js';
 import { withTimeLimit } from './attempts.js';
 import { type Content, readAtMost } from './content.js';
 
+const { O_NONBLOCK, O_RDONLY } = constants;
+
 export function readFile(path: string, settings: Settings): Promise<Content> {
   return withTimeLimit(settings, async (signal) => {
     try {
       // As a file, a pipe is read by a thread that no signal stops, and that keeps the process from ending.
       const chunks = (await stat(path)).isFIFO()
-        ? new Socket({
-            fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK),
-            writable: false,
-            signal,
-          })
+        ? new Socket({ fd: openSync(path, O_RDONLY | O_NONBLOCK), writable: false, signal })
         : createReadStream(path, { signal });
       return { bytes: await readAtMost(chunks, settings.maxBytes), paths: [path] };
     } catch (error) {
@@ -30,9 +28,8 @@ function fileFault(code: string, path: string): Fault {
     const start = isAbsolute(path) ? '' : `, which is relative to ${process.cwd()}`;
     return new Fault('NOT_FOUND', `there is no such file. Check the path${start}.`);
   }
-  if (code === 'EISDIR') return new Fault('UNREADABLE', 'it is a folder. Name a file in it.');
-  if (code === 'EACCES' || code === 'EPERM') {
-    return new Fault('UNREADABLE', 'permission is denied. Let this user read the file.');
-  }
-  return new Fault('UNREADABLE', `reading it failed with ${code}. Check the path and the disk.`);
+  let message = `reading it failed with ${code}. Check the path and the disk.`;
+  if (code === 'EISDIR') message = 'it is a folder. Name a file in it.';
+  if (code === 'EACCES' || code === 'EPERM') message = 'permission is denied. Let this user read the file.';
+  return new Fault('UNREADABLE', message);
 }

@@ -4,13 +4,16 @@ import { get as httpsGet } from 'node:https';
 import type { TLSSocket } from 'node:tls';
 import { Fault, systemCodeOf } from '../fault.js';
 import type { Settings } from '../options.js';
-import { withRetries, withTimeLimit } from './attempts.js';
+import { withRetries, withTimeLimit, type Work } from './attempts.js';
 import { type Content, readAtMost } from './content.js';
 import { decompressed } from './decompress.js';
 import { isHttp, nameOf } from './locate.js';
 
 const MAX_REDIRECTS = 10;
 const REDIRECT_STATUSES: readonly number[] = [301, 302, 303, 307, 308];
+const DAMAGED_BODY = 'its compressed body is cut short or damaged';
+const USE_TARGET =
+  'Use the address that it redirects to, as credentials never follow a redirect to another origin';
 const DEFAULT_HEADERS = {
   accept: 'application/json, application/yaml, application/toml, */*;q=0.5',
   'accept-encoding': 'gzip, br',
@@ -19,13 +22,8 @@ const DEFAULT_HEADERS = {
 
 /** Avoids `fetch`, which takes a cut gzip stream or a reset connection for the end: `port: 8080` reads as 80. */
 export function download(url: URL, settings: Settings): Promise<Content> {
-  return withRetries(settings, () =>
-    withTimeLimit(settings, (signal) =>
-      follow(url, settings, signal).catch((error: unknown) => {
-        throw error instanceof Fault ? error : transferFault(systemCodeOf(error));
-      }),
-    ),
-  );
+  const attempt: Work<Content> = (signal) => follow(url, settings, signal).catch(failTransfer);
+  return withRetries(settings, () => withTimeLimit(settings, attempt));
 }
 
 async function follow(source: URL, settings: Settings, signal: AbortSignal): Promise<Content> {
@@ -78,39 +76,27 @@ function get(url: URL, headers: Settings['headers'], signal: AbortSignal): Promi
 function basicAuthorization({ username, password }: URL): Settings['headers'] {
   if (username === '' && password === '') return {};
   // Byte by byte, because decodeURIComponent throws on a password with a bare %.
-  const bytes = `${username}:${password}`.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
-    String.fromCharCode(parseInt(hex, 16)),
-  );
-  return { authorization: `Basic ${Buffer.from(bytes, 'latin1').toString('base64')}` };
+  const bytes = `${username}:${password}`.replace(/%[\da-f]{2}/gi, unescape);
+  return { authorization: `Basic ${btoa(bytes)}` };
 }
 
 function redirectTarget({ headers, statusCode: status }: IncomingMessage, from: URL, count: number): URL {
-  const fix = 'Check the address and the credentials';
-  if (count === MAX_REDIRECTS) {
-    throw new Fault('HTTP', `the server redirected more than ${MAX_REDIRECTS} times. ${fix}.`, { status });
-  }
   // Node reads a header as Latin-1, and servers send an address in UTF-8.
   const bytes = Buffer.from(headers.location ?? '', 'latin1');
-  const location = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
-  const target = location && URL.canParse(location, from.href) && new URL(location, from);
-  if (target && isHttp(target)) return target;
-  throw new Fault('HTTP', `the server redirected to something other than an http(s) URL. ${fix}.`, {
-    status,
-  });
+  const target = bytes.length > 0 && URL.parse(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'), from.href);
+  if (count < MAX_REDIRECTS && target && isHttp(target)) return target;
+  const how = count < MAX_REDIRECTS ? 'to something other than an http(s) URL' : `more than ${count} times`;
+  throw new Fault('HTTP', `the server redirected ${how}. Check the address and the credentials.`, { status });
 }
 
 function statusFault(status: number, response: IncomingMessage, leftOrigin: boolean): Fault {
   // The server's own status text may echo the request.
   const reason = `the server answered ${status} ${STATUS_CODES[status] ?? ''}`.trim();
-  if (status === 408 || status === 429 || status >= 500) {
-    const retryAfterMs = millisecondsOf(response.headers['retry-after'] ?? '');
-    return new Fault('HTTP', `${reason}. Try again later, or raise retries.`, { status, retryAfterMs });
-  }
-  if (status !== 401 && status !== 403) return new Fault('HTTP', `${reason}. Check the address.`, { status });
-  const fix = leftOrigin
-    ? 'Use the address that it redirects to, as credentials never follow a redirect to another origin'
-    : 'Check the credentials';
-  return new Fault('HTTP', `${reason}. ${fix}.`, { status });
+  const mayPass = status === 408 || status === 429 || status >= 500;
+  const retryAfterMs = mayPass ? millisecondsOf(response.headers['retry-after'] ?? '') : undefined;
+  let fix = mayPass ? 'Try again later, or raise retries' : 'Check the address';
+  if (status === 401 || status === 403) fix = leftOrigin ? USE_TARGET : 'Check the credentials';
+  return new Fault('HTTP', `${reason}. ${fix}.`, { status, retryAfterMs });
 }
 
 /** `Retry-After` is a number of seconds or a date. */
@@ -118,10 +104,10 @@ function millisecondsOf(retryAfter: string): number {
   return (/^[\d.]+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - Date.now()) || 0;
 }
 
-function transferFault(code: string): Fault {
-  const reason = /^(?:Z_|ERR__)/.test(code)
-    ? 'its compressed body is cut short or damaged'
-    : `the connection failed with ${code}`;
+function failTransfer(error: unknown): never {
+  if (error instanceof Fault) throw error;
+  const code = systemCodeOf(error);
+  const reason = /^(?:Z_|ERR__)/.test(code) ? DAMAGED_BODY : `the connection failed with ${code}`;
   const fix = 'Check the address, the server and the network';
-  return new Fault('UNREADABLE', `${reason}. ${fix}.`, { retryAfterMs: 0 });
+  throw new Fault('UNREADABLE', `${reason}. ${fix}.`, { retryAfterMs: 0 });
 }

@@ -5,19 +5,15 @@ export type Source = string | URL;
 
 /** A scheme has two letters or more, so `C://config.json` is a path. */
 const URL_START = /^\s*(?:(?:file|https?):|[a-z][a-z\d+.-]+:\/\/)/i;
+const BAD_URL = 'the URL is not valid. Check the host and the port, and percent-encode any password.';
 
 /** Gives a file as its path, and a web address as a URL of its own. */
 export function locate(source: Source | undefined): string | URL {
   const text = typeof source === 'string' ? source : source?.href;
-  if (typeof text !== 'string' || text === '') {
-    throw new Fault('NOT_FOUND', 'no source was given. Pass a path or a URL.');
-  }
+  if (!text) throw new Fault('NOT_FOUND', 'no source was given. Pass a path or a URL.');
   if (typeof source === 'string' && !URL_START.test(text)) return text;
   const url = URL.parse(text);
-  if (!url) {
-    const fix = 'Check the host and the port, and percent-encode any password';
-    throw new Fault('UNREADABLE', `the URL is not valid. ${fix}.`);
-  }
+  if (!url) throw new Fault('UNREADABLE', BAD_URL);
   if (isHttp(url)) return url;
   if (url.protocol === 'file:') return pathOf(url);
   const fix = 'Use a path, or a file:, http: or https: URL';
@@ -39,14 +35,12 @@ export function nameOf(source: Source | undefined): string {
   return isNamed ? `${url.protocol}//${url.host}${url.pathname}` : 'the configuration';
 }
 
-function pathOf(url: URL): string {
-  // Dropping the rest, as a URL asks, would read another file than the one meant by `notes#2.json`.
-  if (!/[#?]/.test(url.href)) {
-    try {
-      return fileURLToPath(url.href);
-    } catch {
-      // The same advice fits a stray % and a host name.
-    }
+function pathOf({ href }: URL): string {
+  try {
+    // Dropping the rest, as a URL asks, would read another file than the one meant by `notes#2.json`.
+    if (!/[#?]/.test(href)) return fileURLToPath(href);
+  } catch {
+    // The same advice fits a stray % and a host name.
   }
   const fix = 'Pass the plain path, or make the URL with pathToFileURL';
   throw new Fault('UNREADABLE', `the URL has a host, or an unescaped #, ? or %. ${fix}.`);

@@ -35,7 +35,7 @@ test.each(['example.mjs', 'example.cjs'])("the README's example runs as %s", asy
 
 test('import and require give one copy of each entry', async () => {
   const project = await createProject({ 'one-copy.cjs': fixture('one-copy.cjs') });
-  expect(JSON.parse(await node(project, 'one-copy.cjs'))).toEqual([true, true, true]);
+  expect(JSON.parse(await node(project, 'one-copy.cjs'))).toEqual([true, true, true, true]);
 });
 
 test('the tarball holds the library and its manual, with no editor and no SQLite', async () => {
@@ -50,6 +50,10 @@ test('the tarball holds the library and its manual, with no editor and no SQLite
 
 test('the main and testing entries import inversify and nothing else', async () => {
   expect(await importedBy('dist/index.js', 'dist/testing/index.js')).toEqual(['inversify']);
+});
+
+test('the http entry imports no framework', async () => {
+  expect(await importedBy('dist/http/index.js')).toEqual(['inversify', 'node:util']);
 });
 
 test('publint has no warning', async () => {
@@ -81,5 +85,16 @@ describe.each(['typescript-5.4', 'typescript'])('under %s', (compiler) => {
     const output = await node(project, tsc).catch(({ message }) => message);
     // TypeScript 5.4 rejects one line of inversify's own declarations, so its users need skipLibCheck.
     expect(output).toMatch(/^(Command failed: .*\s+.*@inversifyjs\/core.*error TS1166.*\s*)?$/);
+  });
+
+  test("the http entry's types fit node:http and Express", async () => {
+    const compilerOptions = { module: 'nodenext', strict: true, declaration: true, skipLibCheck: true };
+    const files = {
+      'package.json': { type: 'module' },
+      'tsconfig.json': { compilerOptions: { ...compilerOptions, types: ['node'] } },
+      'server.ts': fixture('server.ts'),
+    };
+    const project = await createProject(files, ['@types/node', '@types/express']);
+    expect(await node(project, join(checkout, 'node_modules', compiler, 'bin/tsc'))).toBe('');
   });
 });

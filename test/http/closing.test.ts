@@ -1,0 +1,291 @@
+import { EventEmitter, once } from 'node:events';
+import { connect, constants, createServer } from 'node:http2';
+import { PassThrough } from 'node:stream';
+import { jest } from '@jest/globals';
+import { readSingleton } from 'safer-singletons';
+import { scopeOf, scopePerRequest } from 'safer-singletons/http';
+import { codeOf, Config, Context, gate, tick } from '../support.js';
+import { app, byPath, listen, rights, serve, settle, until, Work } from './support.js';
+
+/** Sends requests on one connection, and gives the test what their handlers would have. */
+async function arrive(paths = ['/a'], options?) {
+  const all = [];
+  const { dial } = await serve(
+    (request, response) => all.push({ request, response, work: scopeOf(request).get(Work) }),
+    byPath,
+    options,
+  );
+  const client = dial(...paths);
+  await until(() => all.length === paths.length);
+  const { socket } = all[0].request;
+  async function hangUp(how = 'destroy') {
+    client[how]();
+    await until(() => socket.closed);
+    await settle();
+  }
+  return { ...all[0], all, client, hangUp };
+}
+
+async function timesClosed(work) {
+  await settle();
+  return work.closed;
+}
+
+describe('a response that ends', () => {
+  test('closes what the scope built, once, and not before', async () => {
+    const { response, work, hangUp } = await arrive();
+    response.write('first');
+    expect(await timesClosed(work)).toBe(0);
+    response.end();
+    expect(await timesClosed(work)).toBe(1);
+    response.end();
+    await hangUp();
+    expect(work.closed).toBe(1);
+  });
+
+  test("leaves the services open for its 'finish' and 'close' listeners", async () => {
+    const { request, response } = await arrive();
+    const seen = [];
+    for (const event of ['finish', 'close'])
+      response.on(event, () => seen.push(scopeOf(request).get(Work).closed));
+    response.end();
+    await settle();
+    expect(seen).toEqual([0, 0]);
+  });
+
+  test('leaves them open while the client is still to take the body', async () => {
+    const { response, work, client } = await arrive();
+    client.pause();
+    response.end(Buffer.alloc(32_000_000));
+    expect(await timesClosed(work)).toBe(0);
+    client.resume();
+    await until(() => work.closed);
+  });
+
+  test('closes pipelined requests one by one, as each is sent', async () => {
+    const { all, hangUp } = await arrive(['/a', '/b', '/c']);
+    const closed = async () => (await settle(), all.map(({ work }) => work.closed));
+    all[1].response.end();
+    expect(await closed()).toEqual([0, 0, 0]);
+    all[0].response.end();
+    expect(await closed()).toEqual([1, 1, 0]);
+    await hangUp();
+    expect(await closed()).toEqual([1, 1, 0]);
+  });
+
+  test('end() keeps its arguments and its result', async () => {
+    const called = gate();
+    const { ask } = await serve((_, response) => called.open(response.end('6869', 'hex') === response));
+    expect([await ask('/a'), await called.opened]).toEqual(['hi', true]);
+  });
+
+  test("work that outlives it reads the request's values and the shared services, but nothing closed", async () => {
+    const later = gate();
+    const { ask } = await serve(async (request, response) => {
+      const work = scopeOf(request).get(Work);
+      response.end();
+      await until(() => work.closed);
+      await tick();
+      later.open([rights(), readSingleton(Context).save(), codeOf(() => scopeOf(request).get(Work))]);
+    });
+    await ask('/a');
+    expect(await later.opened).toEqual(['/a', 'live', 'DISPOSED']);
+  });
+
+  test('work that outlives it keeps a copy with nothing to close, and cannot open what nobody would close', async () => {
+    const container = await app();
+    container
+      .bind('label')
+      .toResolvedValue((config: any) => ({ text: config.rights }), [Config])
+      .inSingletonScope();
+    const scoped = scopePerRequest(container, byPath);
+    const arrived = gate();
+    const { ask } = await listen((request, response) =>
+      scoped(request, response, () => {
+        arrived.open([scopeOf(request), scopeOf(request).get('label')]);
+        response.end();
+      }),
+    );
+    await ask('/a');
+    await settle();
+    const [scope, label] = await arrived.opened;
+    expect(label).toEqual({ text: '/a' });
+    expect(scope.get('label')).toBe(label);
+    expect(codeOf(() => scope.get(Work))).toBe('DISPOSED');
+  });
+
+  test("a stand-in for a response, with no socket and no 'close', closes at 'finish'", async () => {
+    const request: any = Object.assign(new EventEmitter(), { url: '/a' });
+    const response: any = Object.assign(new EventEmitter(), {
+      headersSent: true,
+      end: () => response.emit('finish'),
+    });
+    scopePerRequest(await app(), byPath)(request, response, () => {});
+    const work = scopeOf(request).get(Work);
+    expect(await timesClosed(work)).toBe(0);
+    response.end();
+    expect(await timesClosed(work)).toBe(1);
+  });
+});
+
+describe('a client that hangs up', () => {
+  test.each([
+    ['destroy', 'before'],
+    ['destroy', 'after'],
+    ['resetAndDestroy', 'before'],
+    ['resetAndDestroy', 'after'],
+  ])('by %s, %s the first byte, closes nothing until the handler ends', async (how, when) => {
+    const { request, response, work, client, hangUp } = await arrive();
+    if (when === 'after') await Promise.all([response.write('first'), once(client, 'data')]);
+    await hangUp(how);
+    expect(work.closed).toBe(0);
+    response.end();
+    expect(scopeOf(request).get(Work).closed).toBe(0);
+    expect(await timesClosed(work)).toBe(1);
+  });
+
+  test('on one stream of an HTTP/2 connection closes nothing until the handler ends', async () => {
+    const server = createServer();
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const client = connect(`http://127.0.0.1:${(server.address() as any).port}`);
+    try {
+      const stream = client.request({ ':path': '/a' });
+      const [request, response] = await once(server, 'request');
+      scopePerRequest(await app(), byPath)(request, response, () => response.write('first'));
+      const work = scopeOf(request).get(Work);
+      await once(stream, 'data');
+      stream.close(constants.NGHTTP2_CANCEL);
+      await once(response, 'close');
+      expect(await timesClosed(work)).toBe(0);
+      response.end();
+      expect(await timesClosed(work)).toBe(1);
+    } finally {
+      client.destroy();
+      server.close();
+    }
+  });
+
+  test('while the body is on its way closes it', async () => {
+    const { response, work, client, hangUp } = await arrive();
+    client.pause();
+    response.end(Buffer.alloc(32_000_000));
+    await hangUp();
+    expect(work.closed).toBe(1);
+  });
+
+  test('on a piped stream closes it, though nothing will call end()', async () => {
+    const { response, work, hangUp } = await arrive();
+    new PassThrough().pipe(response);
+    expect(await timesClosed(work)).toBe(0);
+    await hangUp();
+    expect([work.closed, response.writableEnded]).toEqual([1, false]);
+  });
+
+  test('closes each of its pipelined requests when its handler ends, with no warning of listeners', async () => {
+    const paths = Array.from({ length: 15 }, (_, index) => `/${index}`);
+    const { all, request, hangUp } = await arrive(paths);
+    expect(request.socket.listenerCount('close')).toBeLessThan(10);
+    all[2].response.end();
+    expect(await timesClosed(all[2].work)).toBe(0);
+    await hangUp();
+    expect(all.filter(({ work }) => work.closed)).toEqual([all[2]]);
+    for (const { response } of all) response.end();
+    await settle();
+    expect(all.map(({ work }) => work.closed)).toEqual(paths.map(() => 1));
+  });
+});
+
+describe('a server that gives up', () => {
+  test('by destroying the response closes it', async () => {
+    const { response, work } = await arrive();
+    response.destroy(new Error('gave up'));
+    await until(() => work.closed);
+    expect(response.errored.message).toBe('gave up');
+  });
+
+  test('by cutting a response that has begun, as Express does after a throw, closes it', async () => {
+    const { request, response, work } = await arrive();
+    response.write('first');
+    request.socket.destroy();
+    expect(await timesClosed(work)).toBe(1);
+  });
+
+  test('by a time-out, while the handler is at work, closes nothing until that ends', async () => {
+    const { request, response, work } = await arrive();
+    await once(request.socket.setTimeout(1), 'close');
+    expect(await timesClosed(work)).toBe(0);
+    response.end();
+    expect(await timesClosed(work)).toBe(1);
+  });
+});
+
+describe('a middleware that comes late', () => {
+  /** The last of some requests reaches the middleware after `before`. */
+  async function late(paths, before) {
+    const scoped = scopePerRequest(await app(), byPath);
+    const arrived = gate();
+    const { dial } = await listen((request, response) => {
+      if (request.url === paths.at(-1)) arrived.open({ request, response });
+    });
+    const client = dial(...paths);
+    const { request, response } = await arrived.opened;
+    await before({ request, response, client });
+    let work;
+    scoped(request, response, () => (work = scopeOf(request).get(Work)));
+    return { response, work };
+  }
+
+  test('after the response has ended closes at once', async () => {
+    const { work } = await late(['/a'], ({ response }) => once(response.end(), 'close'));
+    expect(await timesClosed(work)).toBe(1);
+  });
+
+  test.each([[['/a']], [['/a', '/pipelined']]])(
+    'after a hang-up on %j closes when the handler ends',
+    async (paths) => {
+      const { response, work } = await late(paths, ({ request, client }) => {
+        client.destroy();
+        return once(request.socket, 'close');
+      });
+      expect(await timesClosed(work)).toBe(0);
+      response.end();
+      expect(await timesClosed(work)).toBe(1);
+    },
+  );
+});
+
+describe('a failure to close', () => {
+  afterEach(() => void jest.restoreAllMocks());
+
+  async function failToClose(options?) {
+    const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    const { request, response, work, hangUp } = await arrive(['/a'], options);
+    work.failure = new Error('the rollback failed');
+    response.end();
+    await hangUp();
+    return { request, work, warn };
+  }
+
+  test('goes to onError, once, with the request', async () => {
+    const onError = jest.fn<any>();
+    const { request, work, warn } = await failToClose({ onError });
+    expect(onError).toHaveBeenCalledTimes(1);
+    const [error, failed] = onError.mock.calls[0] as any[];
+    expect(error.errors).toEqual([work.failure]);
+    expect(failed).toBe(request);
+    expect(warn).not.toHaveBeenCalled();
+  });
+
+  test.each([undefined, {}])(
+    'is a process warning that shows the cause, with the options %j',
+    async (options) => {
+      const { warn } = await failToClose(options);
+      expect(warn.mock.calls).toEqual([
+        [
+          expect.stringMatching(/^A request's scope failed to close: [^]*the rollback failed/),
+          'SingletonWarning',
+        ],
+      ]);
+    },
+  );
+});

@@ -1,17 +1,27 @@
-import { blocksOf, readPage, sectionOf } from '../docs/markdown.js';
+import { blocksOf, readPage } from '../docs/markdown.js';
 
-const runners = readPage('docs/test-runners.md');
+const sections = ['docs/testing.md', 'docs/toolchains.md'].flatMap((page) =>
+  readPage(page).split(/^#{2,3} /m),
+);
 
-const filesIn = (text: string): Record<string, string> =>
-  Object.fromEntries(blocksOf(text).flatMap(({ name, code }) => (name ? [[name, code]] : [])));
+/** The blocks between a heading of one of those pages and the next heading. */
+function blocksUnder(heading: string) {
+  const section = sections.find((text) => text.startsWith(`${heading}\n`));
+  if (!section) throw new Error(`There is no section "${heading}"`);
+  return blocksOf(section);
+}
 
-/** The example of docs/test-runners.md with the files of some of its sections. A later one wins. */
-export const setUpFor = (...headings: string[]) =>
-  filesIn([runners.split(/^## /m)[0], ...headings.map((heading) => sectionOf(runners, heading))].join(''));
+/** The example of "Test runners" with the files of some sections. A later one wins. */
+export const setUpFor = (...headings: string[]): Record<string, string> =>
+  Object.fromEntries(
+    ['Test runners', ...headings]
+      .flatMap(blocksUnder)
+      .flatMap(({ name, code }) => (name ? [[name, code]] : [])),
+  );
 
-/** The words of the shell command in a section of docs/test-runners.md. */
+/** The words of the shell command in a section. */
 export const commandFor = (heading: string) =>
-  blocksOf(sectionOf(runners, heading))
+  blocksUnder(heading)
     .find(({ language }) => language === 'sh')!
     .code.trim()
     .split(' ');

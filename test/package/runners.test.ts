@@ -1,4 +1,4 @@
-// Runs the very lines of docs/test-runners.md.
+// Runs the very lines for each runner in docs/testing.md and docs/toolchains.md.
 import { jest } from '@jest/globals';
 import { node, SLOW } from './commands.js';
 import { commandFor, EXAMPLE_TESTS, setUpFor } from './documented.js';

@@ -1,4 +1,7 @@
-import { afterEach } from '@jest/globals';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { afterEach, jest } from '@jest/globals';
+import { inject } from 'inversify';
 import { bootstrap, readSingleton, SingletonContainer, singletonKey } from 'safer-singletons';
 import { disposeTestContainer } from 'safer-singletons/testing';
 
@@ -86,4 +89,39 @@ export function gate() {
 export function catchAll() {
   const members = {};
   return new Proxy<any>(members, { get: (_, name) => (members[name] ??= () => `mock ${String(name)}`) });
+}
+
+/** The messages of the process warnings that `work` gives. */
+export async function warningsOf(work) {
+  const emit = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  try {
+    await work();
+    return emit.mock.calls.map(([message, type]) => `${type}: ${message}`);
+  } finally {
+    emit.mockRestore();
+  }
+}
+
+/** Whether the collector takes the object that `make` gives. */
+export async function isCollected(make) {
+  setFlagsFromString('--expose-gc');
+  const reference = new WeakRef(await make());
+  for (let round = 0; round < 5 && reference.deref(); round++) {
+    // A WeakRef keeps its target until the end of the task that used it.
+    await tick();
+    runInNewContext('gc')();
+  }
+  return reference.deref() === undefined;
+}
+
+/** A class whose constructor takes the given keys, and keeps their values as `parts`. */
+export function injecting(...keys) {
+  class Service {
+    readonly parts: any[];
+    constructor(...parts) {
+      this.parts = parts;
+    }
+  }
+  keys.forEach((key, index) => inject(key)(Service, undefined, index));
+  return Service;
 }

@@ -22,10 +22,12 @@ export async function closeAll(
   wait: (closing: Promise<void>, open: Open) => unknown,
   isIncluded?: (instance: Instance) => boolean,
 ): Promise<void> {
-  for (let builds = -1; builds !== scope.builds;) {
-    builds = scope.builds;
+  // Both only grow, so their sum tells whether a service was built or a binding changed.
+  const now = (): number => scope.builds + scope.refresh().version;
+  for (let ordered = -1; ordered !== now();) {
+    ordered = now();
     for (const open of closeOrder(scope, openIn(scope, isIncluded))) {
-      // An unbind, or a failed start, may have closed it meanwhile.
+      // A failed start may have closed it meanwhile.
       if (open.built.stage !== 'open') continue;
       open.built.stage = 'closing';
       outcome.unfinished.add(open);
@@ -35,8 +37,8 @@ export async function closeAll(
         open,
       );
       open.end();
-      // A disposer has used a service for the first time, which now needs its place in the order.
-      if (builds !== scope.builds) break;
+      // A disposer has unbound a service, or used one for the first time, so the order no longer holds.
+      if (ordered !== now()) break;
     }
   }
 }

@@ -7,8 +7,12 @@ import { isSupplied, sourceOf } from '../scopes/sources.js';
 import type { ScopeState } from '../scopes/state.js';
 import { injectedBy, recipesOf } from './graph.js';
 
-function isBuilt(binding: Binding): boolean {
-  return 'cache' in binding && binding.cache.isRight;
+/** Whether a binding has its value, or a scope has a copy of it at hand. */
+function isBuilt(scope: ScopeState, binding: Binding): boolean {
+  if ('cache' in binding && binding.cache.isRight) return true;
+  return scope
+    .chain()
+    .some(({ instances }) => instances?.get(binding.id)?.some(({ store }) => store.cache.isRight));
 }
 
 /** Whether inversify's planner has no part in a key. The rest of a key that is overridden in part is our error. */
@@ -33,7 +37,7 @@ export function check(scope: ScopeState, root: Dependency): void {
     // No short cuts: the rest must be autobound, lest inversify name one of them as the fault.
     const verdicts = recipes.map((recipe) => {
       const { binding } = recipe;
-      if (met.has(binding.id) || isBuilt(binding)) return met.get(binding.id) !== 'on the way';
+      if (met.has(binding.id) || isBuilt(scope, binding)) return met.get(binding.id) !== 'on the way';
       met.set(binding.id, 'on the way');
       const isWhole = injectedBy(recipe)?.map(isSound).every(Boolean);
       met.set(binding.id, 'passed');
@@ -51,7 +55,7 @@ function askInversify(scope: ScopeState, dependency: Dependency, spareBuilt: boo
     const [only, second] = bindings;
     if (isOurs(scope, key)) return undefined;
     // As a constant, it needs nothing.
-    return spareBuilt && only && !second && isBuilt(only)
+    return spareBuilt && only && !second && isBuilt(scope, only)
       ? [{ ...only, type: 'ConstantValue' } as Binding]
       : bindings;
   });

@@ -18,9 +18,16 @@ export function holderOf(recipe: Recipe, scope: ScopeState): ScopeState {
   let holder = holders.get(binding.id);
   if (!holder) {
     const above = holderOf(recipe, scope.parent!);
-    holders.set(binding.id, (holder = isChangedBy(scope, recipe, above) ? scope : above));
+    const isHere = isChangedBy(scope, recipe, above) || scope.instances?.get(binding.id)?.some(staysBuilt);
+    holders.set(binding.id, (holder = isHere ? scope : above));
   }
   return holder;
+}
+
+/** A change in its home may cut a copy's way to the override that it was built for. That leaves it built. */
+function staysBuilt({ store, snapshot, changes, recipe, holder }: Instance): boolean {
+  const isAsBefore = !differencesOf(changes, changesBelow(recipe.home, holder)).length;
+  return isAsBefore && store.cache.isRight && !snapshot?.isRestored;
 }
 
 /** They come from the summaries of the ancestors, so what the scope's own builds reveal does not change them. */

@@ -14,7 +14,7 @@ import {
   unmanaged,
 } from 'inversify';
 import { SingletonContainer } from 'safer-singletons';
-import { tick } from '../support.js';
+import { injecting, tick } from '../support.js';
 
 @injectable()
 class Leaf {}
@@ -246,6 +246,137 @@ const scenarios: Record<string, (make: (options?) => any) => unknown> = {
     seen.push(container.isBound('n'));
     container.unbindAll();
     return [seen, container.isBound(Leaf), await attempt(() => container.restore())];
+  },
+  'a built service whose dependency is unbound'(make) {
+    const container = make();
+    container.bind(Leaf).toSelf();
+    container.bind(Pair).toSelf().inSingletonScope();
+    const pair = container.get(Pair);
+    container.unbind(Leaf);
+    return container.get(Pair) === pair;
+  },
+  async 'context.get of a key that only the child binds'(make) {
+    const parent = make();
+    parent
+      .bind('sync')
+      .toDynamicValue(({ get }) => get('tenant'))
+      .inSingletonScope();
+    parent
+      .bind('async')
+      .toDynamicValue(({ getAsync }) => getAsync('tenant'))
+      .inSingletonScope();
+    parent
+      .bind('all')
+      .toDynamicValue(({ getAll }) => getAll('tenant'))
+      .inSingletonScope();
+    parent
+      .bind('all async')
+      .toDynamicValue(({ getAllAsync }) => getAllAsync('tenant'))
+      .inSingletonScope();
+    parent
+      .bind('optional')
+      .toDynamicValue(({ get }) => get('tenant', { optional: true }))
+      .inSingletonScope();
+    parent
+      .bind('nested')
+      .toResolvedValue((value) => [value], ['sync'])
+      .inSingletonScope();
+    const child = make({ parent });
+    child.bind('tenant').toConstantValue('acme');
+    return Promise.all(
+      ['nested', 'sync', 'async', 'all', 'all async', 'optional'].map((key) => child.getAsync(key)),
+    );
+  },
+  async 'what toFactory gives and returns'(make) {
+    class Ticket {
+      static #last = 0;
+      static next() {
+        return ++this.#last;
+      }
+    }
+    const download = Object.assign(Promise.resolve('body'), { cancel() {} });
+    const parent = make();
+    parent.bind('download').toFactory(() => () => download);
+    parent.bind('ticket').toFactory(() => Ticket);
+    parent.bind('tagged').toFactory(() => Object.assign((a, b) => a + b, { tag: 1 }));
+    parent.bind('failing').toFactory(() => () => Promise.reject(new Error('no')));
+    const child = make({ parent });
+    const tagged = child.get('tagged');
+    return [
+      [parent.get('download')() === download, child.get('download')() === download],
+      [child.get('ticket').next(), tagged(1, 2), tagged.length, tagged.tag],
+      await attempt(child.get('failing')),
+    ];
+  },
+  "a child's handlers"(make) {
+    const log: string[] = [];
+    const parent = make();
+    parent.bind('n').toDynamicValue(() => 1);
+    parent.onActivation('n', (_, n) => n * 2);
+    parent
+      .bind('server')
+      .toConstantValue({})
+      .onActivation((_, it) => (log.push('started'), it));
+    parent.get('server');
+    const child = make({ parent });
+    child.onActivation('n', (_, n) => n + 10);
+    child.onActivation('server', (_, it) => it);
+    child.onDeactivation('n', () => void log.push('stale handler'));
+    const values = [child.get('n'), parent.get('n'), child.get('server') === parent.get('server')];
+    child.rebind('n').toConstantValue(3);
+    values.push(child.get('n'));
+    child.unbind('n');
+    return [values, log];
+  },
+  async 'constructors of every length, with a late argument in every place'(make) {
+    const container = make();
+    container.bind('now').toConstantValue('now');
+    container.bind('late').toDynamicValue(async () => 'late');
+    const built: unknown[] = [];
+    for (let count = 0; count < 6; count++) {
+      for (let late = 0; late <= count; late++) {
+        const type = injecting(
+          ...Array.from({ length: count }, (_, place) => (place === late ? 'late' : 'now')),
+        );
+        container.bind(type).toSelf();
+        built.push((await container.getAsync(type)).parts, (await container.getAsync(type)).parts);
+      }
+    }
+    return built;
+  },
+  async 'an instance that has a then method'(make) {
+    class Query {
+      then(resolve, reject) {
+        return Promise.resolve('rows').then(resolve, reject);
+      }
+    }
+    const container = make();
+    container.bind(Query).toSelf();
+    container.bind('user').to(injecting(Query));
+    const get = async () => [
+      (await container.getAsync('user')).parts,
+      await attempt(() => [container.get(Query)]),
+    ];
+    return [await get(), await get()];
+  },
+  'a plugin that listens for plans'(make) {
+    const planned: unknown[] = [];
+    const container = make();
+    container.register(
+      class {
+        [Symbol.for('@inversifyjs/plugin/isPlugin')] = true;
+        load(api) {
+          api.onPlan(({ serviceIdentifier, name, tag, isMultiple }) =>
+            planned.push([serviceIdentifier, name, tag, isMultiple]),
+          );
+        }
+      },
+    );
+    container.bind('n').toConstantValue(1);
+    container.get('n');
+    container.get('n');
+    container.getAll('n', { name: 'first', tag: { key: 'k', value: 1 } });
+    return planned;
   },
   errors(make) {
     @injectable()

@@ -15,6 +15,7 @@ const index = fc.nat(7);
 const step = fc.record({
   action: fc.constantFrom(
     ...['child', 'child', 'override', 'override', 'rebind', 'unbind', 'context', 'mode', 'test'],
+    ...['scope', 'scope', 'snapshot', 'restore'],
     ...['get', 'new', 'adopt', 'field', 'service', 'service', 'service', 'dispose'],
   ),
   on: index,
@@ -35,9 +36,9 @@ function outcome(read) {
 /** Does each step to the real containers and to the model, and compares all that can be read. */
 async function play(steps) {
   const program = await freshProgram();
-  const { bootstrapSystem, Config, Context, Mode, PARTS, Reader } = program;
+  const { bootstrapSystem, Config, Context, Mode, PARTS, Reader, built, closed } = program;
   const { createTestContainer, disposeTestContainer, overrideField } = program;
-  type Pair = Node & { real: any };
+  type Pair = Node & { real: any; snapshots?: Partial<Node>[] };
   const root: Pair = {
     real: await bootstrapSystem(),
     disposed: false,
@@ -68,6 +69,18 @@ async function play(steps) {
     if (!testNode) expect(instance.seen()).toEqual(values);
   }
 
+  /** A node closes what it keeps and nothing else, each before the services that it was given. */
+  async function disposeOf(node: Pair) {
+    const before = closed.length;
+    await node.real.dispose();
+    const now = closed.slice(before);
+    for (const [instance, index] of keepers)
+      expect(now.includes(instance)).toBe(nodes[index] === node && !node.disposed);
+    for (const [place, { uses = [] }] of now.entries())
+      expect(now.slice(0, place).filter((earlier) => uses.includes(earlier))).toEqual([]);
+    node.disposed = true;
+  }
+
   async function apply({ action, on, scope, path, service, flag }) {
     const living = nodes.filter((each) => !isDisposed(each));
     const node = living[on % living.length];
@@ -76,7 +89,16 @@ async function play(steps) {
     const whole = { rights: fresh, limits: { max: fresh } };
     const reader = readers[on % readers.length];
 
+    if (!node.real.bind) {
+      // A scope has no bindings, and overrides in their place.
+      if (['unbind', 'test', 'snapshot', 'restore'].includes(action)) return;
+      if (action === 'rebind') [action, path] = ['override', []];
+      if (action === 'child') action = 'scope';
+      if (action === 'context' || action === 'mode') flag = true;
+    }
+
     if (action === 'child') addChild(node, node.real.createChild());
+    else if (action === 'scope') addChild(node, node.real.createScope());
     else if (action === 'get') readers.push({ real: inScope(() => node.real.get(Reader)), owner: node });
     else if (action === 'new') readers.push({ real: inScope(() => new Reader()) });
     else if (action === 'adopt') Object.assign(reader, { real: node.real.adopt(reader.real), owner: node });
@@ -96,9 +118,15 @@ async function play(steps) {
       } else if (action === 'unbind') {
         node.real.unbind(Config);
         node.config = [];
+      } else if (action === 'snapshot') {
+        node.real.snapshot();
+        (node.snapshots ??= []).push({ config: [...node.config], context: node.context, mode: node.mode });
+      } else if (action === 'restore') {
+        if (!node.snapshots?.length) return;
+        node.real.restore();
+        Object.assign(node, node.snapshots.pop());
       } else if (action === 'dispose') {
-        await node.real.dispose();
-        node.disposed = true;
+        await disposeOf(node);
         if (node === testNode) testNode = undefined;
       } else {
         node[action] = fresh;
@@ -135,13 +163,16 @@ async function play(steps) {
     compareReads(nodes);
     for (const node of nodes.filter((each) => !isDisposed(each)))
       for (const service of Object.keys(DEPENDENCIES)) await resolveService(node, service, (fn) => fn());
+    for (const node of nodes.toReversed()) await disposeOf(node);
+    expect(closed.length).toBe(built.length);
+    expect(new Set(closed).size).toBe(built.length);
   } finally {
     await disposeTestContainer();
     await root.real.dispose();
   }
 }
 
-test('any history of children, overrides, resolutions, scopes and disposals follows the rules', async () => {
-  const steps = fc.array(step, { maxLength: 30, size: 'max' });
-  await fc.assert(fc.asyncProperty(steps, play), { seed: 1, numRuns: Number(process.env.MODEL_RUNS ?? 150) });
+test('any history of children, scopes, overrides, snapshots, resolutions and disposals follows the rules', async () => {
+  const steps = fc.array(step, { maxLength: 40, size: 'max' });
+  await fc.assert(fc.asyncProperty(steps, play), { seed: 1, numRuns: Number(process.env.MODEL_RUNS ?? 100) });
 }, 300_000);

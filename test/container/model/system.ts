@@ -1,7 +1,7 @@
 // The real program that the model describes.
 import { inject, injectable } from 'inversify';
 import { bootstrap, fromSingleton, readSingleton, SingletonContainer, singletonKey } from 'safer-singletons';
-import { LIVE_CONFIG } from './model.js';
+import { DEPENDENCIES, LIVE_CONFIG } from './model.js';
 
 export const [Config, Context, Mode] = ['Config', 'Context', 'Mode'].map((name) => singletonKey<any>(name));
 
@@ -25,7 +25,10 @@ export const PARTS = {
   mode: 'mode',
 };
 
-// Each service's `seen` lists the values of its dependencies, in the model's order.
+// Each service's `seen` lists the values of its dependencies, in the model's order, and `uses` the services that it holds.
+
+export const built: any[] = [];
+export const closed: any[] = [];
 
 @injectable()
 class Repo {
@@ -51,6 +54,9 @@ class Api {
   @inject('Quota') declare quota;
   constructor(@inject('Repo') readonly repo) {}
   seen = () => [...this.repo.seen(), ...this.quota.seen()];
+  get uses() {
+    return [this.repo, this.quota];
+  }
 }
 
 export async function bootstrapSystem() {
@@ -70,7 +76,11 @@ export async function bootstrapSystem() {
   dynamic('Reporter', async ({ getAsync }) => {
     const audit = await getAsync('Audit');
     const rights = readSingleton(Config, 'rights');
-    return { seen: () => [...audit.seen(), rights] };
+    return { seen: () => [...audit.seen(), rights], uses: [audit] };
   });
+  for (const name of Object.keys(DEPENDENCIES)) {
+    root.onActivation(name, (_, service) => (built.push(service), service));
+    root.onDeactivation(name, (service) => void closed.push(service));
+  }
   return bootstrap(root);
 }

@@ -1,0 +1,247 @@
+import { preDestroy } from 'inversify';
+import { fromSingleton, readSingleton, SingletonContainer } from 'safer-singletons';
+import { codeOf, gate, injecting, tick } from '../support.js';
+
+type Bind = (container: any, key: string, log: string[], uses?: string) => unknown;
+
+function withField(uses) {
+  class Holder {}
+  if (uses) (fromSingleton<any>(uses) as any)(Holder.prototype, 'used');
+  return new Holder();
+}
+
+const ordinary = (syntax, key, log) => syntax.inSingletonScope().onDeactivation(() => void log.push(key));
+const closing = (key, log) => ({ dispose: () => void log.push(key) });
+
+const dependents: [string, Bind][] = [
+  [
+    'a singleton that injects',
+    (container, key, log, uses) =>
+      container.bindSingleton(key).toService(() => ({}), { ...closing(key, log), inject: [uses] }),
+  ],
+  [
+    'a singleton whose field reads',
+    (container, key, log, uses) =>
+      container.bindSingleton(key).toService(() => withField(uses), closing(key, log)),
+  ],
+  [
+    'a class that injects',
+    (container, key, log, uses) => ordinary(container.bind(key).to(injecting(uses)), key, log),
+  ],
+  [
+    'a class whose field reads',
+    (container, key, log, uses) => ordinary(container.bind(key).to(withField(uses).constructor), key, log),
+  ],
+  [
+    'a dynamic value that gets',
+    (container, key, log, uses) =>
+      ordinary(
+        container.bind(key).toDynamicValue(({ get }) => ({ used: get(uses) })),
+        key,
+        log,
+      ),
+  ],
+  [
+    'a dynamic value whose field reads',
+    (container, key, log, uses) =>
+      ordinary(
+        container.bind(key).toDynamicValue(() => withField(uses)),
+        key,
+        log,
+      ),
+  ],
+];
+
+const dependencies: [string, Bind][] = [
+  [
+    'a slow singleton',
+    (container, key, log) =>
+      container.bindSingleton(key).toService(() => tick().then(() => ({})), closing(key, log)),
+  ],
+  [
+    'an ordinary service',
+    (container, key, log) =>
+      ordinary(
+        container.bind(key).toDynamicValue(() => ({})),
+        key,
+        log,
+      ),
+  ],
+];
+
+const links: [string, (container) => string][] = [
+  ['directly', () => 'database'],
+  ['through an alias', (container) => (container.bind('link').toService('database'), 'link')],
+  [
+    'through a service with nothing to close',
+    (container) => (container.bind('link').to(withField('database').constructor).inSingletonScope(), 'link'),
+  ],
+];
+
+describe.each(dependents)('%s', (_, bindDependent) => {
+  describe.each(dependencies)('%s', (_, bindDependency) => {
+    test.each(links)('%s closes first, whichever is bound and built first', async (_, link) => {
+      for (const order of [
+        ['queue', 'database'],
+        ['database', 'queue'],
+      ]) {
+        const log = [];
+        const container = new SingletonContainer();
+        const uses = link(container);
+        for (const key of order)
+          (key === 'queue' ? bindDependent : bindDependency)(container, key, log, uses);
+        await container.start();
+        for (const key of order) container.get(key);
+        await container.dispose();
+        expect(log).toEqual(['queue', 'database']);
+      }
+    });
+  });
+});
+
+test('where nothing orders two, ordinary services close before singletons, the last finished first', async () => {
+  const log = [];
+  const container = new SingletonContainer();
+  for (const key of ['a', 'b', 'c'])
+    ordinary(
+      container.bind(key).toDynamicValue(() => ({})),
+      key,
+      log,
+    );
+  container.bindSingleton('slow').toService(() => tick().then(() => ({})), closing('slow', log));
+  container.bindSingleton('quick').toService(() => ({}), closing('quick', log));
+  container.get('b');
+  await container.start();
+  container.get('c');
+  container.get('a');
+  await container.dispose();
+  expect(log).toEqual(['a', 'c', 'b', 'slow', 'quick']);
+});
+
+test('fields that read each other make no cycle, and an injection among them decides', async () => {
+  const log = [];
+  const container = new SingletonContainer();
+  container.bindSingleton('base').toService(() => tick().then(() => ({})), closing('base', log));
+  container.bindSingleton('c').toService(() => withField('base'), { ...closing('c', log), inject: ['b'] });
+  container.bindSingleton('b').toService(() => ({}), { ...closing('b', log), inject: ['a'] });
+  container.bindSingleton('a').toService(() => withField('c'), closing('a', log));
+  await container.start();
+  await container.dispose();
+  expect(log).toEqual(['c', 'b', 'a', 'base']);
+});
+
+test('a chain of 5,000 singletons loads and closes in order', async () => {
+  const log = [];
+  const container = new SingletonContainer();
+  const keys = Array.from({ length: 5000 }, (_, index) => `service${index}`);
+  keys.forEach((key, index) =>
+    container
+      .bindSingleton(key)
+      .toService(() => ({}), { ...closing(key, log), inject: keys.slice(index + 1, index + 2) }),
+  );
+  await container.start();
+  await container.dispose();
+  expect(log).toEqual(keys);
+});
+
+test('a service that a disposer is the first to use is opened once, and closed before what it uses', async () => {
+  const log: string[] = [];
+  const container = new SingletonContainer();
+  container.bindSingleton('database').toService(() => ({}), closing('database', log));
+  ordinary(
+    container.bind('audit').toResolvedValue(() => (log.push('open audit'), {}), ['database']),
+    'audit',
+    log,
+  );
+  container
+    .bindSingleton('queue')
+    .toService(() => withField('audit'), { dispose: (queue: any) => void queue.used });
+  await container.start();
+  await container.dispose();
+  expect(log).toEqual(['open audit', 'audit', 'database']);
+});
+
+test('a service that has closed is not built anew for a disposer that asks for it unseen', async () => {
+  const log: string[] = [];
+  const container = new SingletonContainer();
+  ordinary(
+    container.bind('database').toDynamicValue(() => log.push('open')),
+    'close',
+    log,
+  );
+  container.bindSingleton('queue').toService(() => ({}), {
+    dispose: () => void log.push(codeOf(() => container.get('database'))),
+  });
+  await container.start();
+  container.get('database');
+  await container.dispose();
+  expect(log).toEqual(['open', 'close', 'DISPOSED']);
+});
+
+test('a service with nothing to close is still there for a disposer, though it was pending', async () => {
+  const { opened, open } = gate();
+  const seen: unknown[] = [];
+  const container = new SingletonContainer();
+  container
+    .bind('cache')
+    .toDynamicValue(() => opened)
+    .inSingletonScope();
+  container
+    .bindSingleton('queue')
+    .toService(() => ({}), { dispose: () => void seen.push(container.get('cache')) });
+  await container.start();
+  void container.getAsync('cache');
+  const disposed = container.dispose();
+  open('cache');
+  await disposed;
+  expect(seen).toEqual(['cache']);
+});
+
+test.each(['createScope', 'createChild'])(
+  '%s() closes its copies in order, outdated ones too',
+  async (make) => {
+    const log: string[] = [];
+    const container = new SingletonContainer();
+    class Transaction {
+      user = readSingleton<any>('user');
+      @preDestroy() close() {
+        log.push(`transaction of ${this.user}`);
+      }
+    }
+    container.bind(Transaction).toSelf().inSingletonScope();
+    class Outbox {
+      @fromSingleton(Transaction) declare readonly transaction;
+      @preDestroy() close() {
+        log.push('outbox');
+      }
+    }
+    container.bind('user').toConstantValue('guest');
+    container.bind(Outbox).toSelf().inSingletonScope();
+    container.get(Transaction);
+
+    const scope = container[make]().override('user', 'ann');
+    scope.get(Outbox);
+    scope.get(Transaction);
+    scope.override('user', 'bob').get(Transaction);
+    await scope.dispose();
+    expect(log).toEqual(['outbox', 'transaction of bob', 'transaction of ann']);
+  },
+);
+
+test('a service that an earlier disposer unbinds is deactivated once', async () => {
+  const log = [];
+  const container = new SingletonContainer();
+  ordinary(
+    container.bind('database').toDynamicValue(() => ({})),
+    'database',
+    log,
+  );
+  container
+    .bind('queue')
+    .toConstantValue({})
+    .onDeactivation(() => container.unbind('database'));
+  container.get('database');
+  container.get('queue');
+  await container.dispose();
+  expect(log).toEqual(['database']);
+});

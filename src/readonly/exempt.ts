@@ -19,7 +19,7 @@ const IMMUTABLE_TAG = /^(KeyObject|CryptoKey|Blob|File)$|^(Intl|Temporal)\./;
 
 /** Whether an object wraps something in C++, as a TLS context does. Node aborts when it is given an imitation. */
 function isNativeHandle(object: object): boolean {
-  const name = isPlain(object) ? undefined : nativeNameOf(object.constructor);
+  const name = typeof object === 'function' || isPlain(object) ? undefined : nativeNameOf(object.constructor);
   return name !== undefined && !(name in globalThis);
 }
 

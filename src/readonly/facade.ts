@@ -8,11 +8,12 @@ import {
   isPromise,
   nativeNameOf,
   prototypesOf,
+  sourceOf,
   tagOf,
   type Members,
   type Method,
 } from './kinds.js';
-import { isProtected, markProtected } from './mark.js';
+import { isProtected, markProtected, reserveMark } from './mark.js';
 import { BoundMethods, type Changing } from './members.js';
 import { refuseServiceWrite } from './refusals.js';
 import { Snapshots } from './snapshots.js';
@@ -39,6 +40,7 @@ export function serviceBehind(value: unknown): Service | undefined {
 export class Service implements Changing {
   readonly facade: object;
   readonly handBack: HandBack;
+  readonly #view: ServiceView;
   readonly #views = new WeakMap<object, object>();
   readonly #promises = new WeakMap<object, object>();
   readonly #methods = new BoundMethods();
@@ -56,7 +58,8 @@ export class Service implements Changing {
     readonly expose: readonly Name[] | undefined,
   ) {
     this.handBack = new HandBack(original);
-    this.facade = this.#open(expose ? new ExposedView(original, this) : new ServiceView(original, this));
+    this.#view = expose ? new ExposedView(original, this) : new ServiceView(original, this);
+    this.facade = this.#open(original, this.#view.proxy);
     this.#views.set(original, this.facade);
     servicesByFacade.set(this.facade, this);
   }
@@ -71,6 +74,11 @@ export class Service implements Changing {
     return Object.keys(value).length && !isLeftAlone(value) ? this.#viewOf(value) : value;
   }
 
+  /** Reads a member of the facade, without the cost of its Proxy. */
+  member(name: Name): unknown {
+    return this.#view.get(undefined, name);
+  }
+
   canEnter(object: object, step: string): boolean {
     return object !== this.original || (this.expose?.includes(step) ?? true);
   }
@@ -79,7 +87,7 @@ export class Service implements Changing {
   methodOf(method: Method, holder: ServiceView): unknown {
     if (method === this.original) return this.facade;
     return this.#methods.of(method, holder.original, () =>
-      isLeftAlone(method) ? method : this.#open(new ServiceView(method, this, holder)),
+      isLeftAlone(method) ? method : this.#open(method, new ServiceView(method, this, holder).asMethod()),
     );
   }
 
@@ -98,7 +106,7 @@ export class Service implements Changing {
   }
 
   #viewOf(object: object): object {
-    const view = this.#open(new ServiceView(object, this));
+    const view = this.#open(object, new ServiceView(object, this).proxy);
     this.#views.set(object, view);
     return view;
   }
@@ -115,9 +123,9 @@ export class Service implements Changing {
     return this.#promises.get(promise)!;
   }
 
-  #open({ proxy, original }: View): object {
-    this.handBack.note(proxy, original);
-    return markProtected(proxy);
+  #open(original: object, view: object): object {
+    this.handBack.note(view, original);
+    return markProtected(view);
   }
 }
 
@@ -131,6 +139,7 @@ class ServiceView extends View {
   readonly #isAsync: boolean;
   /** The method that was read last, and its view. It spares a run of calls the look-up. */
   #method: unknown;
+  #methodName: Name | undefined;
   #methodView: unknown;
 
   constructor(
@@ -146,13 +155,34 @@ class ServiceView extends View {
 
   get(_: unknown, name: Name): unknown {
     const member = (this.original as Members)[name];
+    if (member === this.#method && name === this.#methodName) return this.#methodView;
     if (!isObject(member) || this.#isLineage(name, member)) return member;
     if (typeof member !== 'function') return this.service.protect(member);
-    if (member !== this.#method) {
-      this.#methodView = this.service.methodOf(member, this);
-      this.#method = member;
-    }
+    this.#methodView = this.service.methodOf(member, this);
+    this.#method = member;
+    this.#methodName = name;
     return this.#methodView;
+  }
+
+  /**
+   * A call through a Proxy costs as much as all the rest. So a method that has no members and cannot be constructed is a
+   * real function, which inherits from its view whatever else may be asked of it.
+   */
+  asMethod(): object {
+    const isBare = Reflect.ownKeys(this.original).every((name) => name === 'length' || name === 'name');
+    // A bound function has no prototype, yet may be a constructor.
+    if (!isBare || sourceOf(this.original).includes('[native code]')) return this.proxy;
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- `this` in the method is its caller.
+    const view = this;
+    const { method } = {
+      method(...args: unknown[]): unknown {
+        return view.apply(undefined, this, args);
+      },
+    };
+    const { length, name } = this.original as Method;
+    Object.defineProperties(method, { length: { value: length }, name: { value: name } });
+    reserveMark(method);
+    return Object.freeze(Object.setPrototypeOf(method, this.proxy));
   }
 
   override apply(_: unknown, caller: unknown, args: unknown[]): unknown {

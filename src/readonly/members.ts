@@ -1,4 +1,5 @@
 import { refusal } from '../errors.js';
+import { isExempt } from './exempt.js';
 import { isClass, isObject, isPlain, type Members, type Method } from './kinds.js';
 import { isProtected, markProtected } from './mark.js';
 
@@ -52,6 +53,8 @@ export function bindMethod(member: unknown, self: unknown): unknown {
   if (typeof member !== 'function' || !isObject(self) || isProtected(member)) return member;
   return bound.of(member, self, () => {
     const apply = (method: Method, _: unknown, args: unknown[]): unknown => Reflect.apply(method, self, args);
-    return isClass(member) ? member : markProtected(new Proxy(member as Method, { apply }));
+    return isClass(member) || isExempt(member)
+      ? member
+      : markProtected(new Proxy(member as Method, { apply }));
   });
 }

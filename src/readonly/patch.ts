@@ -35,8 +35,8 @@ export class Patch {
       this.applyTo(last && step !== 'constructor' ? undefined : memberOf(source, step), depth + 1);
 
     if (!isProtected(source)) return new PatchedView(source, step, part, refuseWrite).proxy;
-    // Data cannot be extended, while a view can.
-    if (Object.isExtensible(source))
+    // What is protected is either frozen data, or a view or a method.
+    if (Object.isExtensible(source) || typeof source === 'function')
       return markProtected(new PatchedView(source, step, part, refuseServiceWrite).proxy);
     return copyWith(
       source,

@@ -27,8 +27,15 @@ export function readOver(base: unknown, patches: readonly Patch[], steps: Steps)
   const value = root ? root.value : base;
 
   const service = depth < steps.length && serviceBehind(value);
-  if (service) return { live: () => readChanging(service, service.original, later, steps, depth) };
-  return follow(applyAll(later, value, steps, depth), steps.slice(depth));
+  if (!service) return follow(applyAll(later, value, steps, depth), steps.slice(depth));
+  // A field that is one member of a service is read at every call, and needs no walk.
+  const step = steps[depth]!;
+  const isMember = depth === steps.length - 1 && !later.length && !(step in Object.prototype);
+  return {
+    live: isMember
+      ? () => service.member(step)
+      : () => readChanging(service, service.original, later, steps, depth),
+  };
 }
 
 /** A value that plain inversify made is protected as befits the singleton that it replaces, if any. */

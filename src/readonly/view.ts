@@ -1,4 +1,5 @@
 import { isObject, type Members, type Method } from './kinds.js';
+import { isProtected } from './mark.js';
 import { refuseServiceWrite } from './refusals.js';
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
@@ -69,7 +70,7 @@ export abstract class View implements ProxyHandler<object> {
 
   set(_: unknown, name: string | symbol, value: unknown, receiver: unknown): boolean {
     // An object that inherits from the view may have members of its own.
-    if (!this.isInheritedBy(receiver)) this.refuse();
+    if (!this.isInheritedBy(receiver) || isProtected(receiver)) this.refuse();
     return Reflect.set(Object.create(null), name, value, receiver);
   }
 

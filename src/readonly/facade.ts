@@ -1,5 +1,5 @@
 import { looksLikeData } from './data.js';
-import { isExempt } from './exempt.js';
+import { isExempt, isImmutable } from './exempt.js';
 import { Guards } from './guards.js';
 import { HandBack } from './hand-back.js';
 import {
@@ -233,7 +233,9 @@ class ExposedView extends ServiceView {
   }
 
   override get(_: unknown, name: Name): unknown {
-    return this.#forwarded.has(name) ? super.get(_, name) : Reflect.get(this.#inherited, name, this.proxy);
+    // Node finds a key's handle under a symbol, and aborts if it is missing.
+    const isForwarded = this.#forwarded.has(name) || (typeof name === 'symbol' && isImmutable(this.original));
+    return isForwarded ? super.get(_, name) : Reflect.get(this.#inherited, name, this.proxy);
   }
 
   override has(_: unknown, name: Name): boolean {
@@ -247,6 +249,10 @@ class ExposedView extends ServiceView {
   protected override ownMember(name: Name): PropertyDescriptor | undefined {
     if (!this.#exposed.has(name)) return undefined;
     const holder = [this.original, ...prototypesOf(this.original)].find((each) => Object.hasOwn(each, name));
-    return { ...(holder && Object.getOwnPropertyDescriptor(holder, name)), enumerable: true };
+    return {
+      ...(holder && Object.getOwnPropertyDescriptor(holder, name)),
+      enumerable: true,
+      configurable: true,
+    };
   }
 }

@@ -58,11 +58,11 @@ export function isClass(value: unknown): boolean {
   return /^class\b/.test(sourceOf(value));
 }
 
-/** The name of a function that the runtime itself provides. */
+/** The name of a function that the runtime itself provides. A bound function or a Proxy shows another than it has. */
 export function nativeNameOf(value: unknown): string | undefined {
-  return typeof value === 'function'
-    ? /^function (\w+)\(\) \{\s*\[native code]/.exec(sourceOf(value))?.[1]
-    : undefined;
+  if (typeof value !== 'function') return undefined;
+  const shown = /^function (\w*)\(\) \{\s*\[native code]/.exec(sourceOf(value))?.[1];
+  return shown === value.name ? shown : undefined;
 }
 
 export function isThenable(value: unknown): value is Promise<unknown> {

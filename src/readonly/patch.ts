@@ -90,6 +90,7 @@ class PatchedView extends View {
   }
 
   protected override ownMember(name: string | symbol): PropertyDescriptor | undefined {
-    return name === this.step ? { enumerable: isEnumerable(this.original, name) } : super.ownMember(name);
+    const own = super.ownMember(name);
+    return name === this.step ? { ...own, enumerable: isEnumerable(this.original, name) } : own;
   }
 }

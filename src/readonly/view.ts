@@ -46,16 +46,19 @@ export abstract class View implements ProxyHandler<object> {
     if (!own) return undefined;
     const { enumerable } = own;
     const get = (): unknown => this.get(standIn, name);
-    // `Object.keys` asks for every descriptor, and must neither call getters nor copy data.
-    if (!('value' in own) || (own.value && typeof own.value === 'object')) {
-      return { get, set: this.refuse, enumerable, configurable: true };
+    const isHeld = 'value' in own;
+    if (isHeld && !own.configurable) {
+      // `promisify` copies a function's permanent `prototype`. A Proxy may call permanent only what its target has.
+      const permanent = { value: get(), writable: true, enumerable, configurable: false };
+      Object.defineProperty(standIn, name, permanent);
+      return permanent;
     }
-    // A Proxy must agree with its target that an array's length cannot be deleted.
+    // `Object.keys` asks for every descriptor, and must neither call getters nor copy data.
+    const isCheap = isHeld && (typeof own.value !== 'object' || !own.value);
     return {
-      value: get(),
-      writable: true,
+      ...(isCheap ? { value: get(), writable: true } : { get, set: this.refuse }),
       enumerable,
-      configurable: !(Array.isArray(standIn) && name === 'length'),
+      configurable: true,
     };
   }
 

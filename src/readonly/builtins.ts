@@ -51,8 +51,31 @@ export function fillEntries(shell: object, entries: [unknown, unknown][]): void 
   }
 }
 
+/**
+ * The methods that the copy of a Map or a Set needs in order to read as its source does.
+ * `keys` has the keys of the source, in the order of the copy's `entries`.
+ */
+export function entryReaders(
+  collection: object,
+  entries: [unknown, unknown][],
+  keys: unknown[],
+): Map<PropertyKey, Method> {
+  const readers = new Map(byteReaders(collection, entries));
+  const replaced = new Map(
+    keys.flatMap((key, at) => (Object.is(key, entries[at]![0]) ? [] : [[key, entries[at]![0]]])),
+  );
+  // A subclass may look its keys up in its own way.
+  if (!replaced.size || prototypesOf(collection).length > 1) return readers;
+  // A reader who holds the original of a key, such as a socket, must still find its entry.
+  for (const name of ['get', 'has'].filter((each) => each in collection)) {
+    const read = readers.get(name) ?? (Reflect.get(collection, name) as Method);
+    readers.set(name, (key) => read.call(collection, replaced.get(key) ?? key));
+  }
+  return readers;
+}
+
 /** The members that make a Map or a Set hand out copies of the byte arrays among its entries. */
-export function byteReaders(collection: object, entries: [unknown, unknown][]): [PropertyKey, Method][] {
+function byteReaders(collection: object, entries: [unknown, unknown][]): [PropertyKey, Method][] {
   if (!entries.some((entry) => entry.some(isBytes))) return [];
   const reader =
     (name: PropertyKey): Method =>

@@ -14,7 +14,7 @@ import { emptyCopyOf } from './protect.js';
  * @example
  * new Pool(copyOf(this.poolOptions));
  */
-export function copyOf<T>(value: T | DeepReadonly<T>): Writable<T> {
+export function copyOf<T>(value: T | NoInfer<DeepReadonly<T>>): Writable<T> {
   const copies = new Map<object, object>();
   const visit = (part: unknown): unknown => {
     if (typeof part !== 'object' || !part) return part;

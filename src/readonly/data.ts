@@ -1,5 +1,6 @@
 import { refusal } from '../errors.js';
 import { showPart, type Part } from '../keys/path.js';
+import type { AnyClass } from '../types/container.js';
 import { isBuiltin } from './builtins.js';
 import { isExempt, trust } from './exempt.js';
 import { Guards } from './guards.js';
@@ -61,7 +62,7 @@ export class Data {
       this.#trusted(object) ?? (isCatchAll(object) || resourceKind(object) ? object : undefined),
   };
 
-  constructor(private readonly immutable: readonly NewableFunction[]) {
+  constructor(private readonly immutable: readonly AnyClass[]) {
     this.rebound = changing(this.#lenient);
   }
 
@@ -86,7 +87,16 @@ export class Data {
   }
 
   #trusted(object: object): object | undefined {
-    return this.immutable.some((type) => object instanceof type) ? trust(object) : undefined;
+    return this.immutable.some((type) => isInstance(object, type)) ? trust(object) : undefined;
+  }
+}
+
+function isInstance(object: object, type: AnyClass): boolean {
+  try {
+    return object instanceof type;
+  } catch {
+    // zod tells its instances by a member, and a strict Proxy objects to being asked for that.
+    return false;
   }
 }
 

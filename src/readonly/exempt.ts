@@ -17,6 +17,14 @@ export function isImmutable(object: object): boolean {
 
 const IMMUTABLE_TAG = /^(KeyObject|CryptoKey|Blob|File)$|^(Intl|Temporal)\./;
 
+/**
+ * Whether an object needs no view. A signal or a web stream does change, but only through methods, which a view would
+ * allow too. The runtime writes to one that it is given, or refuses an imitation.
+ */
+export function needsNoView(object: object): boolean {
+  return isImmutable(object) || ['AbortSignal', 'ReadableStream', 'WritableStream'].includes(tagOf(object));
+}
+
 /** Whether an object wraps something in C++, as a TLS context does. Node aborts when it is given an imitation. */
 function isNativeHandle(object: object): boolean {
   const name = typeof object === 'function' || isPlain(object) ? undefined : nativeNameOf(object.constructor);

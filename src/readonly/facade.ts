@@ -1,5 +1,5 @@
 import { looksLikeData } from './data.js';
-import { isExempt, isImmutable } from './exempt.js';
+import { isExempt, isImmutable, needsNoView } from './exempt.js';
 import { Guards } from './guards.js';
 import { HandBack } from './hand-back.js';
 import {
@@ -23,6 +23,8 @@ type Name = string | symbol;
 
 /** The language's own methods that must run on the view: on the original they would undo a binding, or write. */
 const GENERIC_METHODS = ['call', 'apply', 'bind', '__defineGetter__', '__defineSetter__'];
+
+const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
 
 const servicesByFacade = new WeakMap<object, Service>();
 
@@ -99,10 +101,11 @@ export class Service implements Changing {
   #unlessData(object: object): object | undefined {
     if (this.#views.has(object)) return this.#views.get(object);
     if (looksLikeData(object)) return undefined;
+    if (needsNoView(object)) return object;
     // A subclass of Promise may start work in `then`, and a promise with a `cancel` would lose it.
     const isOrdinaryPromise =
-      isPromise(object) && prototypesOf(object).length === 1 && !Object.keys(object).length;
-    return isOrdinaryPromise ? this.#promiseFor(object) : this.#viewOf(object);
+      tagOf(object) === 'Promise' && prototypesOf(object).length === 1 && !Object.keys(object).length;
+    return isOrdinaryPromise ? this.#promiseFor(object as Promise<unknown>) : this.#viewOf(object);
   }
 
   #viewOf(object: object): object {
@@ -156,7 +159,7 @@ class ServiceView extends View {
   get(_: unknown, name: Name): unknown {
     const member = (this.original as Members)[name];
     if (member === this.#method && name === this.#methodName) return this.#methodView;
-    if (!isObject(member) || this.#isLineage(name, member)) return member;
+    if (!isObject(member) || this.#mustBeReal(name, member)) return member;
     if (typeof member !== 'function') return this.service.protect(member);
     this.#methodView = this.service.methodOf(member, this);
     this.#method = member;
@@ -209,8 +212,9 @@ class ServiceView extends View {
     return result === this.holder?.original ? this.holder.proxy : this.service.conceal(result);
   }
 
-  /** `instanceof`, `extends` and checks of a class need the real constructor and prototype. */
-  #isLineage(name: Name, member: object): boolean {
+  /** `instanceof`, `extends` and checks of a class need the real constructor and prototype. `promisify` writes to its result. */
+  #mustBeReal(name: Name, member: object): boolean {
+    if (name === PROMISIFIED) return true;
     if (name === 'constructor') return typeof member === 'function';
     if (name === 'prototype') return typeof this.original === 'function';
     return name === '__proto__' && member === this.getPrototypeOf();

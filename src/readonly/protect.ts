@@ -1,6 +1,6 @@
 import { refusal } from '../errors.js';
 import type { Steps } from '../keys/path.js';
-import { byteReaders, entriesOf, fillEntries, isBuiltin, shellOf } from './builtins.js';
+import { entriesOf, entryReaders, fillEntries, isBuiltin, shellOf } from './builtins.js';
 import { isExempt } from './exempt.js';
 import type { Guards } from './guards.js';
 import {
@@ -69,19 +69,17 @@ export function protect(root: unknown, rules: Rules, jobs: Job[] = []): unknown 
     const visitPart: Visit = (value, step) => visit(value, { parent: place, step });
     const properties = propertiesOf(source, target, rules, visitPart);
     if (target === source) inPlace.push([target, properties]);
-    else
-      fill(
-        target,
-        properties,
-        entriesOf(source).map(([key, value], index) => [visitPart(key, index), visitPart(value, index)]),
-      );
+    else {
+      define(target, properties);
+      copyEntries(source, target, visitPart);
+    }
   }
 
   // The owner's objects change only once all of the value is accepted, and nothing is marked until all is frozen.
   // So a failure leaves nothing half done that a second start would take for finished.
   const frozen = jobs.filter(({ source }) => !isBytes(source));
   try {
-    for (const [target, properties] of inPlace) fill(target, properties, []);
+    for (const [target, properties] of inPlace) define(target, properties);
     for (const { target } of frozen) freeze(target, rules.guards);
   } catch (cause) {
     const fix = "List its class in toData()'s immutable option, or share it through toService()";
@@ -142,10 +140,18 @@ function propertiesOf(
     });
 }
 
-function fill(target: object, properties: Property[], entries: [unknown, unknown][]): void {
+function define(target: object, properties: Property[]): void {
   for (const [name, descriptor] of properties) Object.defineProperty(target, name, descriptor);
+}
+
+function copyEntries(source: object, target: object, visit: Visit): void {
+  const given = entriesOf(source);
+  if (!given.length) return;
+  const entries = given.map(([key, value], at): [unknown, unknown] => [visit(key, at), visit(value, at)]);
   fillEntries(target, entries);
-  for (const [name, value] of byteReaders(target, entries)) Object.defineProperty(target, name, { value });
+  const keys = given.map(([key]) => key);
+  for (const [name, value] of entryReaders(target, entries, keys))
+    Object.defineProperty(target, name, { value });
 }
 
 /** The property that holds a protected value. A byte array is copied for each reader. */

@@ -1,8 +1,9 @@
 import { refusal } from '../errors.js';
 import type { Id } from '../keys/key.js';
 import type { Part } from '../keys/path.js';
+import type { AnyClass } from '../types/container.js';
 import { copyIfData, Data } from './data.js';
-import { isImmutable, trust } from './exempt.js';
+import { needsNoView, trust } from './exempt.js';
 import { facadeOf } from './facade.js';
 import { isObject } from './kinds.js';
 import type { Changing } from './members.js';
@@ -23,7 +24,7 @@ export interface Sharing {
 
 /** The options of `toData` and `toService` that concern the value. */
 export interface SharingOptions {
-  readonly immutable?: readonly NewableFunction[];
+  readonly immutable?: readonly AnyClass[];
   readonly expose?: readonly (string | symbol)[];
   readonly facade?: boolean;
 }
@@ -77,7 +78,7 @@ function serviceSharing({ expose: names, facade = true }: SharingOptions): Shari
         );
       }
       if (!facade) return trust(service);
-      return !expose && isImmutable(service) ? service : facadeOf(service, expose);
+      return !expose && needsNoView(service) ? service : facadeOf(service, expose);
     },
     // A double is the test's own, and is handed over as it is.
     protectGiven: (value, { steps }) => (steps.length ? copyIfData(value) : value),

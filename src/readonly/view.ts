@@ -1,4 +1,4 @@
-import { isObject, type Members, type Method } from './kinds.js';
+import type { Members, Method } from './kinds.js';
 import { isProtected } from './mark.js';
 import { refuseServiceWrite } from './refusals.js';
 
@@ -73,7 +73,7 @@ export abstract class View implements ProxyHandler<object> {
 
   set(_: unknown, name: string | symbol, value: unknown, receiver: unknown): boolean {
     // An object that inherits from the view may have members of its own.
-    if (!this.isInheritedBy(receiver) || isProtected(receiver)) this.refuse();
+    if (!this.isInheritedBy(receiver)) this.refuse();
     return Reflect.set(Object.create(null), name, value, receiver);
   }
 
@@ -93,8 +93,9 @@ export abstract class View implements ProxyHandler<object> {
     return this.refuse();
   }
 
+  /** Whether a reader's own object or class inherits from the view. */
   isInheritedBy(value: unknown): boolean {
-    return isObject(value) && Object.prototype.isPrototypeOf.call(this.proxy, value);
+    return !isProtected(value) && Object.prototype.isPrototypeOf.call(this.proxy, value as object);
   }
 
   protected refuse(this: unknown): never {

@@ -26,19 +26,28 @@ interface UntypedMock {
 /** The arguments that a factory receives for its `inject` list. */
 type Injected<Keys extends readonly Key[]> = { -readonly [I in keyof Keys]: DeepReadonly<ValueOf<Keys[I]>> };
 
-type Factory<Keys extends readonly Key[], T> = (...values: NoInfer<Injected<Keys>>) => T | PromiseLike<T>;
+type Factory<Keys extends readonly Key[], T> = (...values: NoInfer<Injected<Keys>>) => T | Later<T>;
+
+/**
+ * A `PromiseLike<T>` that stays out of sight while `T` is being inferred. Otherwise the compiler would infer the type
+ * arguments of a call such as `pino()` from it, and give the logger a level called `then`.
+ */
+type Later<T, Each = T> = Each extends unknown ? PromiseLike<T> : never;
 
 interface FactoryOptions<Keys extends readonly Key[]> {
   /** The keys whose values the factory receives, in order. */
   readonly inject?: Keys;
 }
 
+/** A class, even one whose constructor is private, like luxon's, or that can be called too, like decimal.js's. */
+export type AnyClass = NewableFunction | CallableFunction;
+
 export interface DataOptions<Keys extends readonly Key[] = readonly Key[]> extends FactoryOptions<Keys> {
   /**
    * Classes whose instances are trusted not to change, and so are neither frozen nor copied. It is for libraries that
    * cache on first use, and holds for overrides of the key too.
    */
-  readonly immutable?: readonly NewableFunction[];
+  readonly immutable?: readonly AnyClass[];
 }
 
 export type ServiceOptions<

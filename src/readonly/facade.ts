@@ -104,8 +104,8 @@ export class Service implements Changing {
     if (needsNoView(object)) return object;
     // A subclass of Promise may start work in `then`, and a promise with a `cancel` would lose it.
     const isOrdinaryPromise =
-      tagOf(object) === 'Promise' && prototypesOf(object).length === 1 && !Object.keys(object).length;
-    return isOrdinaryPromise ? this.#promiseFor(object as Promise<unknown>) : this.#viewOf(object);
+      isPromise(object) && prototypesOf(object).length === 1 && !Object.keys(object).length;
+    return isOrdinaryPromise ? this.#promiseFor(object) : this.#viewOf(object);
   }
 
   #viewOf(object: object): object {

@@ -71,7 +71,8 @@ export function isThenable(value: unknown): value is Promise<unknown> {
 
 /** Whether a value is a native promise. Other thenables may start work when `then` is called. */
 export function isPromise(value: unknown): value is Promise<unknown> {
-  return typeof value === 'object' && (value as Members | null)?.[Symbol.toStringTag] === 'Promise';
+  // A strict Proxy objects to the reading of a member that it lacks.
+  return isObject(value) && Symbol.toStringTag in value && value[Symbol.toStringTag] === 'Promise';
 }
 
 /** Whether an object is a proxy that answers, or objects to, every name. */

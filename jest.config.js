@@ -3,8 +3,8 @@ export default {
   testMatch: ['<rootDir>/test/**/*.test.ts'],
   // The last two need Chromium and the npm registry: see `test:browser` and `test:install` in package.json.
   testPathIgnorePatterns: ['/fixtures/', '<rootDir>/test/browser/', '<rootDir>/test/package/install'],
-  // That folder has packages and a configuration of its own: see `test:clients`.
-  modulePathIgnorePatterns: ['<rootDir>/test/clients/'],
+  // These have packages and a configuration of their own: see `test:clients` and `test:mutation`.
+  modulePathIgnorePatterns: ['<rootDir>/test/clients/', '<rootDir>/test/mutation/'],
   globalSetup: '<rootDir>/test/package/make-run-folder.js',
   globalTeardown: '<rootDir>/test/package/remove-run-folder.js',
   testTimeout: 30_000,

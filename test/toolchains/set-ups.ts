@@ -1,8 +1,7 @@
-import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import * as library from 'safer-singletons';
+import { compileApart } from './compile-apart.js';
 
 export interface Job {
   source: string;
@@ -30,11 +29,7 @@ export function respell(source: string, spelling: string): string {
   });
 }
 
-export async function compile(jobs: Job[]): Promise<Compiled[]> {
-  const running = promisify(execFile)(process.execPath, [pathTo('compile.js')], { maxBuffer: 2 ** 28 });
-  running.child.stdin!.end(JSON.stringify(jobs));
-  return JSON.parse((await running).stdout);
-}
+export const compile: (jobs: Job[]) => Promise<Compiled[]> = compileApart;
 
 /** Runs a compiled fixture against the library under test. */
 export function load(code: string, require: (name: string) => unknown = () => library): any {

@@ -1,0 +1,19 @@
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+
+export default {
+  mutate: ['src/**/*.{ts,cts}', '!src/{config,editor,types}/**'],
+  ignorePatterns: ['dist', 'coverage', 'test/clients', 'test/mutation'],
+  plugins: [join(import.meta.dirname, 'runner.js')],
+  testRunner: 'in-process',
+  coverageAnalysis: 'perTest',
+  concurrency: availableParallelism(),
+  timeoutMS: 30_000,
+  disableTypeChecks: false,
+  reporters: ['clear-text', 'progress-append-only', 'html', 'json'],
+  clearTextReporter: { reportTests: false, reportMutants: false },
+  tempDirName: 'coverage/sandboxes',
+  htmlReporter: { fileName: 'coverage/mutation.html' },
+  jsonReporter: { fileName: 'coverage/mutation.json' },
+  thresholds: { high: 92, low: 92, break: 92 },
+};

@@ -30,7 +30,9 @@ function transpile(source, fileName) {
 function compile(file, names) {
   const code = transpile(readFileSync(file, 'utf8'), file)
     .replaceAll('import.meta.url', JSON.stringify(pathToFileURL(file)))
-    .replaceAll('import.meta.dirname', '__dirname');
+    .replaceAll('import.meta.dirname', '__dirname')
+    // Stryker goes on counting coverage while it tries a mutant, which takes most of the time.
+    .replace(/function stryCov_\w+\(\) \{/, '$& if (!__stryker__.currentTestId) return;');
   // A test file may await at its top level.
   const kind = file.endsWith('.test.ts') ? 'async function' : 'function';
   const parameters = `module, exports, require, __dirname, { ${names} }`;

@@ -1,6 +1,7 @@
 // A test runner for Stryker. Its runners for Jest and Vitest load inversify again for each of thousands of mutants.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { performance } from 'node:perf_hooks';
 import { declareClassPlugin, PluginKind } from '@stryker-mutator/api/plugin';
 import { TestStatus } from '@stryker-mutator/api/test-runner';
 import { withTestsOf } from './suite.js';
@@ -11,6 +12,8 @@ const TESTS =
 /** Stands for what a file runs as it loads, which any of its tests may depend on. */
 const LOADING = 'loading';
 const TIMES = 'times.json';
+/** A slow test is left out for a mutant that many others reach. That can only lower the score. */
+const [SLOW_MS, MANY] = [100, 50];
 
 process.env.MODEL_RUNS ??= '10';
 const stryker = (globalThis.__stryker__ ??= {});
@@ -54,6 +57,7 @@ class Runner {
     const idsByFile = new Map();
     for (const id of Object.keys(times)) {
       const [file, test] = id.split('#');
+      if (times[id] > SLOW_MS && filter.size > MANY) continue;
       if (test !== LOADING && (filter.has(id) || filter.has(`${file}#${LOADING}`)))
         idsByFile.set(file, [...(idsByFile.get(file) ?? []), id]);
     }

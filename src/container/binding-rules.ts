@@ -6,7 +6,6 @@ import { sharingOf, type SharingOptions } from '../readonly/index.js';
 import { isClass } from '../readonly/kinds.js';
 import { forget } from '../resolution/instances.js';
 import { get } from '../resolution/plans.js';
-import { isReadByAField } from '../scopes/declared-fields.js';
 import type { Singleton } from '../scopes/records.js';
 import type { ContainerState } from '../scopes/state.js';
 
@@ -154,19 +153,4 @@ export function prepareRestore(container: ContainerState): void {
   container.snapshots.pop();
   snapshot.isRestored = true;
   Object.assign(container, { singletons, overrides });
-}
-
-/** A plain child resolves without us, so its objects would quietly read the values of some other container. */
-export function refusePlainChildren(container: ContainerState): void {
-  const refuse = (what: string): never => {
-    const fix = 'Make the child with container.createChild()';
-    throw fault('NOT_A_CHILD', what, 'fields cannot follow a plain Container', fix);
-  };
-  container.bindings.watchPlainChildren(
-    () => container.parent && refuse('A plain Container was made below a child'),
-    (key) => {
-      if (container.singletons.has(key) || isReadByAField(key))
-        refuse(`${nameOf(key)} was rebound in a plain child Container`);
-    },
-  );
 }

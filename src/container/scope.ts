@@ -27,6 +27,7 @@ export class Scope {
     stateOf = (scope) => scope.#state;
   }
 
+  /** @internal */
   constructor(parent: ScopeState) {
     this.#state = new ScopeState(parent);
   }

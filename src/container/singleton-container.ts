@@ -36,15 +36,16 @@ import {
   prepareRestore,
   prepareUnbind,
   prepareUnbindAll,
-  refusePlainChildren,
   takeSnapshot,
 } from './binding-rules.js';
 import { override } from './override.js';
+import { refusePlainChildren } from './plain-children.js';
 import { Scope } from './scope.js';
 
 type Inspect = Container['inspectCurrentPlan'];
 
 /** The state of any container. A plain inversify parent gets one too, so that its services are built from its bindings. */
+/** @internal */
 export let stateOf: (container: Container) => ContainerState;
 const plainStates = new WeakMap<Container, ContainerState>();
 

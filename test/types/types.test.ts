@@ -2,7 +2,15 @@ import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { createCompiler, fixture, type Compiler, type Mode } from './compiler.js';
 
-const shared = ['keys.ts', 'paths.ts', 'deep-readonly.ts', 'fields.ts', 'factories.ts', 'overrides.ts'];
+const shared = [
+  'keys.ts',
+  'paths.ts',
+  'deep-readonly.ts',
+  'fields.ts',
+  'factories.ts',
+  'overrides.ts',
+  'scopes.ts',
+];
 
 /** A fixture's `// error: text` says that the next line has one error, whose message holds that text. */
 function expectedErrorsIn(file: string) {

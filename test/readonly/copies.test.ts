@@ -207,3 +207,106 @@ describe('a facade', () => {
     expect(await facade.ready).toBe(facade);
   });
 });
+
+describe('a class in data', () => {
+  test('keeps private members that a compiler has lowered', async () => {
+    const slots = new WeakMap();
+    const __classPrivateFieldGet = (object, map) => map.get(object);
+    class Money {
+      constructor() {
+        slots.set(this, 1);
+      }
+      cents() {
+        return __classPrivateFieldGet(this, slots);
+      }
+    }
+    expect((await overriddenWith(new Money())).cents()).toBe(1);
+  });
+
+  test('runs its other methods on the frozen copy, through super too', async () => {
+    class Base {
+      size = 1;
+      grow() {
+        this.size++;
+      }
+    }
+    class Limits extends Base {
+      override grow() {
+        super.grow();
+      }
+    }
+    class Secret extends Limits {
+      #key = 1;
+      key() {
+        return this.#key;
+      }
+    }
+    class Team extends Secret {
+      shrink() {
+        this.size--;
+      }
+    }
+    const team = await overriddenWith(new Team());
+    expect(() => team.grow()).toThrow(TypeError);
+    expect(() => team.shrink()).toThrow(TypeError);
+    expect(team.constructor).toBe(Team);
+    expect(Object.getOwnPropertyNames(team)).toEqual(['size', 'key']);
+  });
+
+  test('keeps an own member that hides an inherited getter, and has a setter that reads undefined', async () => {
+    class Limits {
+      get size() {
+        return 1;
+      }
+      set secret(_) {}
+    }
+    const limits = await overriddenWith(Object.defineProperty(new Limits(), 'size', { value: 2 }));
+    expect([limits.size, limits.secret]).toEqual([2, undefined]);
+  });
+
+  test("that extends a collection keeps its own methods, and the collection's", async () => {
+    const [key, other] = [{}, {}];
+    class Registry extends Map {
+      #fallback = 'none';
+      settings() {
+        return 'all';
+      }
+      override get(name) {
+        return super.get(name) ?? this.#fallback;
+      }
+    }
+    const registry = await overriddenWith(new Registry([[key, 1]]));
+    expect([registry.settings(), registry.get(key), registry.get(other)]).toEqual(['all', 1, 'none']);
+    const list = await overriddenWith(new (class List extends Array {})(1, 2));
+    expect([list.includes(2), Object.getOwnPropertyNames(list)]).toEqual([true, ['0', '1', 'length']]);
+  });
+
+  test('leaves alone what a library keeps under a hidden symbol', async () => {
+    const [note, cache] = [Symbol('note'), new Map()];
+    const data = await overriddenWith(Object.defineProperty({}, note, { value: cache }));
+    expect(data[note]).toBe(cache);
+  });
+
+  test('that is frozen in place may have a getter, and bytes', async () => {
+    class Key {
+      bytes = Uint8Array.of(1);
+      constructor() {
+        Object.defineProperty(this, 'list', { get: () => [1], configurable: true });
+      }
+    }
+    const key = (await holding(new Key())).get(Config);
+    key.bytes[0] = 2;
+    expect([key.bytes[0], Object.isFrozen(key.list)]).toEqual([1, true]);
+  });
+});
+
+test('a Map or a Set has no members but those that it needs', async () => {
+  const { map, set } = await overriddenWith({ map: new Map([[1, 1]]), set: new Set([Uint8Array.of(1)]) });
+  expect([map.get === Map.prototype.get, 'get' in set]).toEqual([true, false]);
+});
+
+test('a SharedArrayBuffer is copied for each reader', async () => {
+  const data = await overriddenWith({ buffer: new SharedArrayBuffer(1) });
+  new Uint8Array(data.buffer)[0] = 1;
+  expect(new Uint8Array(data.buffer)[0]).toBe(0);
+});

@@ -104,9 +104,11 @@ test("a service's options are copied, with a callback among them too", async () 
 });
 
 test("the caller's own data is copied too", () => {
-  const date = new Date(1);
-  copyOf({ date }).date.setTime(2);
-  expect(date.getTime()).toBe(1);
+  const own = { date: new Date(1), bytes: Uint8Array.of(1) };
+  const copy = copyOf(own);
+  copy.date.setTime(2);
+  copy.bytes[0] = 2;
+  expect([own.date.getTime(), own.bytes[0]]).toEqual([1, 1]);
 });
 
 test('a copy of a strict Proxy is writable and strict', async () => {
@@ -115,4 +117,10 @@ test('a copy of a strict Proxy is writable and strict', async () => {
   copy.PORT++;
   expect([copy.PORT, copy.isTest]).toEqual([81, true]);
   expect(() => copy.PROT).toThrow('No PROT');
+});
+
+test('a copy of a Map of bytes reads its own entries', async () => {
+  const copy = copyOf(await loaded(new Map([['key', Uint8Array.of(1)]])));
+  copy.get('key')[0] = 2;
+  expect(copy.get('key')[0]).toBe(2);
 });

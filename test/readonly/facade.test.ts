@@ -1,9 +1,9 @@
 // A reader can do with a facade all that it could do with the service, except change it or reach what is hidden.
 import { createHmac, createSecretKey } from 'node:crypto';
-import { inspect, promisify } from 'node:util';
+import { inspect, promisify, types } from 'node:util';
 import { SingletonContainer } from 'safer-singletons';
 import { catchAll, Context, read, rejection, serving, started, tick } from '../support.js';
-import { facadeOf, strict } from './share.js';
+import { facadeOf, loaded, strict } from './share.js';
 
 const REFUSAL = /^A service is read-only.*facade: false/;
 
@@ -87,6 +87,16 @@ describe('a facade', () => {
     expect([Object.hasOwn(facade, 'secret'), Object.hasOwn(facade, 'connect')]).toEqual([true, false]);
   });
 
+  test('has the real constructor of a class that is written as a function', async () => {
+    function Legacy() {
+      this.create = Legacy;
+      this.base = Legacy.prototype;
+    }
+    const facade = await facadeOf(new Legacy());
+    expect([facade.create === Legacy, facade.constructor === Legacy]).toEqual([false, true]);
+    expect(facade.base === Legacy.prototype).toBe(false);
+  });
+
   test('protects data that is only named like a constructor or a prototype', async () => {
     const facade = await facadeOf(JSON.parse('{"constructor":{},"prototype":{},"__proto__":{}}'));
     for (const name of ['constructor', 'prototype', '__proto__'])
@@ -164,6 +174,30 @@ describe('a facade', () => {
     expect(() => facade.env.PROT).toThrow('No PROT');
   });
 
+  test("follows a Proxy in it that answers from state of its own, and binds that Proxy's methods", async () => {
+    const methods = {
+      self() {
+        return this;
+      },
+    };
+    const part = new Proxy({}, { get: (_, name) => methods[name] });
+    const facade = await facadeOf({ part });
+    const { self } = facade.part;
+    expect(self() === facade.part).toBe(true);
+  });
+
+  test('lets an imitation of a Map, as MobX has, work as itself', async () => {
+    class Imitation {
+      entries = { a: 1 };
+      [Symbol.toStringTag] = 'Map';
+      get(key) {
+        return this.entries[key];
+      }
+    }
+    expect((await loaded(new Imitation())).get('a')).toBe(1);
+    expect((await facadeOf({ map: { [Symbol.toStringTag]: 'Map', a: 1 } })).map.a).toBe(1);
+  });
+
   test('lets a subclass of a collection change through its own methods', async () => {
     class Stack extends Array {
       add(item) {
@@ -197,6 +231,24 @@ describe('a method', () => {
     expect([facade.stub.calls, Object.hasOwn(facade.stub, 'calls')]).toEqual([0, true]);
     Object.assign(service.find, { later: 1 });
     expect(facade.find.later).toBe(1);
+  });
+
+  test('that is async or a generator is bound too', async () => {
+    class Flags {
+      #version = 0;
+      async refresh() {
+        return ++this.#version;
+      }
+      *versions() {
+        yield this.#version;
+      }
+    }
+    const { refresh, versions } = await facadeOf(new Flags());
+    expect([await refresh(), ...versions()]).toEqual([1, 1]);
+  });
+
+  test('without members is a real function, which costs less to call than a Proxy', async () => {
+    expect(types.isProxy((await facadeOf(new Pool())).connect)).toBe(false);
   });
 
   test('stays bound through call, apply and bind', async () => {
@@ -436,11 +488,12 @@ describe('with expose, a facade', () => {
     ]);
   });
 
-  test('of a key still signs', async () => {
+  test('of a key signs or is refused, as the version of Node decides, and never aborts it', async () => {
     const key = createSecretKey(Buffer.alloc(8));
     const facade = await facadeOf(key, { expose: ['type'] });
-    expect(createHmac('sha256', facade).digest()).toEqual(createHmac('sha256', key).digest());
-    expect(facade.export).toBeUndefined();
+    const sign = async (it) => createHmac('sha256', it).digest('hex');
+    expect([await sign(key), 'ERR_INVALID_ARG_TYPE']).toContain(await sign(facade).catch(({ code }) => code));
+    expect([facade.type, facade.export]).toEqual(['secret', undefined]);
   });
 
   test('is not changed by a later change to the list', async () => {

@@ -57,7 +57,8 @@ test('any other argument keeps its identity', async () => {
   const { item, take } = facade;
   const others = [
     { plain: [1] },
-    { facade, take },
+    [facade],
+    [take],
     { item, onEvent() {} },
     Object.assign(new Sink(), { item }),
     Object.assign(new Map(), { item }),
@@ -121,4 +122,14 @@ test('a function that needs no binding arrives as itself, so that the service ca
   const { facade, arrival } = await taking(members);
   for (const [name, member] of Object.entries(members))
     expect([name, arrival(facade[name])]).toEqual([name, member]);
+});
+
+test('the arguments of a service that has lent no part are not searched', async () => {
+  const { arrival } = await taking({});
+  const rows = new Proxy([], {
+    ownKeys() {
+      throw new Error('Searched');
+    },
+  });
+  expect(arrival(rows) === rows).toBe(true);
 });

@@ -107,8 +107,9 @@ describe.each(Object.keys(readers))('a snapshot of %s', (kind) => {
 
   test('of bytes is a new copy each time', async () => {
     const current = await readerOf({ bytes: Uint8Array.of(1) });
-    current('bytes')[0] = 2;
-    expect(current('bytes')[0]).toBe(1);
+    const [first, second] = [current('bytes'), current('bytes')];
+    first[0] = 2;
+    expect([second[0], current('bytes')[0]]).toEqual([1, 1]);
   });
 
   test('reads only the part that a path leads to', async () => {
@@ -122,6 +123,29 @@ describe.each(Object.keys(readers))('a snapshot of %s', (kind) => {
       current('none'),
       reads,
     ]).toEqual([7, undefined, undefined, null, 0]);
+  });
+
+  test('does not list a record at each read of a path into it', async () => {
+    let listings = 0;
+    const current = await readerOf(
+      new Proxy({ total: 7 }, { ownKeys: (it) => (listings++, Reflect.ownKeys(it)) }),
+    );
+    current('total');
+    listings = 0;
+    expect([current('total'), listings]).toEqual([7, 0]);
+  });
+
+  test('sees a member go that stood beside a getter', async () => {
+    const state: any = {
+      get first() {
+        return 1;
+      },
+      size: 1,
+    };
+    const current = await readerOf(state);
+    current();
+    delete state.size;
+    expect(current()).toEqual({ first: 1 });
   });
 
   test('is followed by an effect, even after an earlier read', async () => {

@@ -1,9 +1,11 @@
 // Reading one part of a shared value, and overriding one.
 import { inspect } from 'node:util';
+import { injectable } from 'inversify';
+import { fromSingleton } from 'safer-singletons';
 import { readOver } from '../../src/readonly/index.js';
 import { quickCopy } from '../../src/readonly/quick-copy.js';
 import { catchAll, Config, Context, holding, read, serving, thrown } from '../support.js';
-import { constant, loaded } from './share.js';
+import { binding, constant, loaded } from './share.js';
 
 class Store {
   name = 'live';
@@ -84,18 +86,24 @@ test('a getter of a plain constant computes from an overridden member', () => {
 });
 
 test('an override beside a path does not make that path read the rest', () => {
-  const rows = new Proxy([], {
-    get() {
-      throw new Error('Read');
-    },
-    ownKeys() {
-      throw new Error('Listed');
-    },
-  });
+  let reads = 0;
+  const rows = new Proxy([], { get: (target, name) => (reads++, target[name]) });
   const child = constant({ page: { rows, total: 7, size: 1 } })
     .createChild()
     .override(Config, 'page.size', 2);
-  expect([read(child, Config, 'page.total'), read(child, Config, 'page.size')]).toEqual([7, 2]);
+  expect([read(child, Config, 'page.total'), read(child, Config, 'page.size'), reads]).toEqual([7, 2, 0]);
+});
+
+test('a singleton that reads one part of a plain constant is shared with a child that overrides another', () => {
+  @injectable()
+  class Pager {
+    @fromSingleton(Config, 'size') declare readonly size: number;
+  }
+  const parent = constant({ size: 1, rights: 'reader' });
+  parent.bind(Pager).toSelf().inSingletonScope();
+  expect(parent.createChild().override(Config, 'rights', 'owner').get(Pager) === parent.get(Pager)).toBe(
+    true,
+  );
 });
 
 test('an overridden part of data is a plain member, at any depth', async () => {
@@ -104,9 +112,12 @@ test('an overridden part of data is a plain member, at any depth', async () => {
 });
 
 test('an inherited constructor is no step of a path', async () => {
-  const container = await holding({ a: {} });
+  const container = binding({ a: {} });
+  const early = container.createChild().override(Config, 'a.constructor', 1);
+  await container.start();
   const errors = [
     thrown(() => read(container, Config, 'a.constructor')),
+    thrown(() => early.get(Config)),
     thrown(() => container.createChild().override(Config, 'a.constructor', 1).get(Config)),
   ];
   for (const { code, message } of errors)
@@ -118,16 +129,9 @@ test('an inherited constructor is no step of a path', async () => {
 
 test('a method of data has one identity and is bound, and a class is itself', async () => {
   class Model {}
-  const greet = Object.assign(
-    function () {
-      return this.name;
-    },
-    {
-      self() {
-        return this;
-      },
-    },
-  );
+  function greet() {
+    return this.name;
+  }
   const container = await holding({ name: 'a', greet, Model });
   const method = read(container, Config, 'greet');
   expect([method(), read(container.createChild().override('Other', 1), Config, 'greet') === method]).toEqual([

@@ -120,8 +120,7 @@ export class Service implements Changing {
       const chained = promise.then((result) => this.conceal(result));
       // Merely reading the property must not turn a failure that the service handles into an unhandled one.
       chained.catch(() => {});
-      this.#promises.set(promise, chained);
-      this.handBack.note(chained, promise);
+      this.#promises.set(promise, this.#open(promise, chained));
     }
     return this.#promises.get(promise)!;
   }
@@ -177,12 +176,19 @@ class ServiceView extends View {
     if (!isBare || sourceOf(this.original).includes('[native code]')) return this.proxy;
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- `this` in the method is its caller.
     const view = this;
+    const { handBack } = this.service;
+    const [original, self] = [this.original as Method, this.holder!.original];
     const { method } = {
       method(...args: unknown[]): unknown {
-        return view.apply(undefined, this, args);
+        let isSimple = typeof this !== 'function';
+        for (let index = 0; index < args.length; index++) isSimple &&= !handBack.mayRestore(args[index]);
+        // With nothing to hand back the list goes nowhere else, and the engine need not make it. That halves the cost.
+        return isSimple
+          ? view.#finish(Reflect.apply(original, self, args))
+          : view.apply(undefined, this, [...args]);
       },
     };
-    const { length, name } = this.original as Method;
+    const { length, name } = original;
     Object.defineProperties(method, { length: { value: length }, name: { value: name } });
     reserveMark(method);
     return Object.freeze(Object.setPrototypeOf(method, this.proxy));
@@ -192,10 +198,9 @@ class ServiceView extends View {
     const { holder } = this;
     // A static method runs on the subclass that it was called on.
     const isBound = holder && !(typeof caller === 'function' && holder.isInheritedBy(caller));
-    const result = super.apply(_, isBound ? holder.original : caller, this.service.handBack.restoreAll(args));
-    // Only an async function's promise is sure to be new. Any other may be stored, handled already, or lazy.
-    if (this.#isAsync && isPromise(result)) return result.then((value) => this.#conceal(value));
-    return this.#conceal(result);
+    return this.#finish(
+      super.apply(_, isBound ? holder.original : caller, this.service.handBack.restoreAll(args)),
+    );
   }
 
   override construct(_: unknown, args: unknown[], newTarget: object): object {
@@ -205,6 +210,16 @@ class ServiceView extends View {
   /** With `expose`, any part may lead back to the service and print what is hidden. */
   protected override printed(): object {
     return this.service.expose && !this.holder ? super.printed() : this.original;
+  }
+
+  /** Only an async function's promise is sure to be new. Any other may be stored, handled already, or lazy. */
+  #finish(result: unknown): unknown {
+    return this.#isAsync && isPromise(result) ? this.#concealLater(result) : this.#conceal(result);
+  }
+
+  /** It stands apart because a closure in `#finish` would cost every call an allocation. */
+  #concealLater(promise: Promise<unknown>): Promise<unknown> {
+    return promise.then((result) => this.#conceal(result));
   }
 
   #conceal(result: unknown): unknown {

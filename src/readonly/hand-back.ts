@@ -29,6 +29,11 @@ export class HandBack {
     this.#hasLentParts ||= this.#isPart(original);
   }
 
+  /** A quick test that passes every argument which `restoreAll` would replace. */
+  mayRestore(arg: unknown): boolean {
+    return this.#hasLentParts ? isObject(arg) : isProtected(arg);
+  }
+
   /** Replaces the arguments in a list that the caller cannot see. */
   restoreAll(args: unknown[]): unknown[] {
     for (let index = 0; index < args.length; index++) {

@@ -24,6 +24,8 @@ export abstract class View implements ProxyHandler<object> {
   ) {
     // Node prints the target of a Proxy, and asks no trap.
     (standIn as Members)[INSPECT] = () => this.printed();
+    // The engine looks the trap up at every read, and finds an own member sooner than an inherited one.
+    Object.assign(this, { get: (this as View).get });
     this.proxy = new Proxy(standIn, this);
   }
 

@@ -16,6 +16,9 @@ class Store {
   total() {
     return this.state.total;
   }
+  limit({ most }) {
+    return Math.min(most, this.state.total);
+  }
 }
 
 const container = new SingletonContainer();
@@ -44,11 +47,20 @@ const plain = new Container();
 plain.bind(Store).toConstantValue(small);
 const whole = reader(service(small));
 const method = reader(service(small), 'total');
+const query = { most: 9 };
 const get = ["inversify's `get` and call", () => plain.get(Store).total()];
 
 /** Each row has a label, the work, what it is compared with, the ratio that it must keep to, and a batch size. */
 const rows = [
   ['A method call through a field', () => whole.value.total(), ...get, 3, BATCH],
+  [
+    'The same, with an object for an argument',
+    () => whole.value.limit(query),
+    get[0],
+    () => plain.get(Store).limit(query),
+    3,
+    BATCH,
+  ],
   ['A call of a field that is the method', () => method.value(), ...get, 3, BATCH],
 ];
 for (const [kind, bind] of Object.entries({ service, constant })) {

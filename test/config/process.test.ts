@@ -97,6 +97,8 @@ describe('under a 256 MB heap, TOO_LARGE is the answer to', () => {
     async () => {
       const files = {
         'entries.yaml': filled('- a: 1\n'),
+        'no-keys.yaml': ':\n'.repeat(400_000),
+        'aliases.yaml': `[&a 1,${'*a,'.repeat(250_000)}]`,
         'lines.yaml': `a: |\n${filled(' x\n')}`,
         'quoted.yaml': `a: "${filled('x')}"`,
         'apostrophes.yaml': `a: '${filled("''")}'`,

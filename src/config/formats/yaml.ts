@@ -70,14 +70,14 @@ function* tokensOf(text: string, spend: Spend): Generator<CST.Token> {
     }
     // Besides the open collections, the stack holds the document and one scalar.
     if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep(parser.offset - lexeme.length);
-    spend(0, (treeBytes += treeBytesFor(lexeme)));
+    spend(0, (treeBytes += treeBytesFor(lexeme, text.charAt(parser.offset - 2))));
   }
   yield* parser.end();
 }
 
-/** About what the parser's two trees hold for one piece of text. */
-function treeBytesFor(lexeme: string): number {
-  if (/^[[{?-]$/.test(lexeme)) return 800;
+/** About what the parser's two trees hold for one piece of text. A colon after no key stands for two empty nodes. */
+function treeBytesFor(lexeme: string, before: string): number {
+  if (/^(?:[[{?-]|[*!]\S*)$/.test(lexeme) || (lexeme === ':' && /[\s,]/.test(before))) return 800;
   // Text that may hold escapes is built a character at a time; other text, a line at a time.
   if (/^"|''/.test(lexeme)) return 500 + LINK_BYTES * lexeme.length + 200 * countOf('\\', lexeme);
   return (lexeme.trim() === '' ? 80 : 300) + 200 * countOf('\n', lexeme.slice(1));

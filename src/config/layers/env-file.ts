@@ -15,7 +15,7 @@ const OPEN_QUOTE =
 const HASH = 'a # cuts the value short. Put the value in quotes, or a space before the comment.';
 
 /**
- * Reads a `.env` file with dotenv: Node 20's own parser takes an indented comment for part of the next name.
+ * Reads a `.env` file with dotenv: Node's own parser joins lines that end in spaces, and differs by version.
  * dotenv never fails, so the entries with the prefix are checked for what it would drop or misread in silence.
  */
 export function parseEnvFile(text: string, prefix: string, spend: Spend): Record<string, string> {

@@ -1,4 +1,4 @@
-import { getHeapSpaceStatistics, getHeapStatistics } from 'node:v8';
+import { getHeapStatistics } from 'node:v8';
 import { Fault } from './fault.js';
 
 /** The rest is for the schema and the application. */
@@ -12,23 +12,14 @@ export const LINK_BYTES = 32;
 /** Throws unless there is room for `bytes` more, and beyond those for `briefly` bytes that are soon freed. */
 export type Spend = (bytes: number, briefly?: number) => void;
 
-/**
- * A full heap ends the process and cannot be caught, so each step of a load pays ahead for what it will build.
- * The heap's real growth is watched too, as V8 takes kilobytes for some small objects, such as `{ "999": 1 }`.
- */
+/** A full heap ends the process and cannot be caught, so each step of a load pays ahead for what it will build. */
 export function memoryBudget(): Spend {
   const heap = getHeapStatistics().heap_size_limit;
   const budget = Math.max(heap - YOUNG_GENERATION_BYTES, heap / 4) * SHARE_OF_HEAP;
-  let [spent, calls, used, leastUsed] = [0, 0, 0, Infinity];
+  let spent = 0;
   return (bytes, briefly = 0) => {
-    if (calls++ % 256 === 0) leastUsed = Math.min(leastUsed, (used = lastingBytes()));
-    if ((spent += bytes) + briefly <= budget && used - leastUsed <= budget) return;
+    if ((spent += bytes) + briefly <= budget) return;
     const fix = "Raise Node's --max-old-space-size, or make it smaller; JSON costs the least";
     throw new Fault('TOO_LARGE', `reading it needs more memory than the process has. ${fix}.`);
   };
-}
-
-function lastingBytes(): number {
-  const spaces = getHeapSpaceStatistics().filter((space) => space.space_name !== 'new_space');
-  return spaces.reduce((sum, space) => sum + space.space_used_size, 0);
 }

@@ -149,6 +149,13 @@ describe('JSON', () => {
   });
 });
 
+test('keys that are numbers stay as written, and no other is added', async () => {
+  const value = { 1073741824: 'a', 404: 'b', 7: 'c', nested: { 80: 'd' } };
+  expect(
+    await load('json', '{"1073741824": "a", "404": "b", "7": "c", "nested": {"80": "d"}}'),
+  ).toStrictEqual(value);
+});
+
 describe('YAML', () => {
   test.each([
     ['[no, on, 12:30, 1_000, 03/04/2020]', ['no', 'on', '12:30', '1_000', '03/04/2020']],

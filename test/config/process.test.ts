@@ -137,9 +137,11 @@ test(
       'blank.json': `[${filled('\r\n')}1]`,
       'indented.json': `[${filled(`\r\n${' '.repeat(90)}1,`)}]`,
       'users.toml': numbered(30_000, (id) => `[user${id}]\r\nname = "User ${id}"\r\n`),
+      'numbered.json': `[${'{"999":1},'.repeat(100_000)}]`,
     };
-    const [blank, indented, users] = await outcomesOf(saveAll(files));
+    const [blank, indented, users, tables] = await outcomesOf(saveAll(files));
     expect([blank, indented.length, users.user29999]).toEqual([[1], 167_325, { name: 'User 29999' }]);
+    expect(tables[99_999]).toEqual({ 999: 1 });
   },
   TIME_OUT,
 );

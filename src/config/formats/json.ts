@@ -31,7 +31,7 @@ export function parseJson(text: string, spend: Spend, otherFormat?: string): unk
 
   const add = (value: unknown): void => {
     const parent = open.at(-1) ?? top;
-    spend((Array.isArray(parent) ? 24 : 48) + (typeof value === 'string' ? 24 : 0));
+    spend((Array.isArray(parent) ? 24 : /^\d/.test(key) ? 200 : 80) + (typeof value === 'string' ? 24 : 0));
     if (Array.isArray(parent)) parent.push(value);
     else setKey(parent, key, value);
   };

@@ -3,6 +3,7 @@ import { Fault, syntax } from '../fault.js';
 
 /** Schemas and freezing recurse, so depth is bounded before they see the value. The top level counts as one. */
 export const MAX_DEPTH = 100;
+const HIGH_INDEX = 2 ** 30;
 
 /** Copying from a web page brings these along, and they look like a space or like nothing. */
 export const INVISIBLE = /[\xa0\u2000-\u200b\u202f\u2060\u3000\ufeff]/;
@@ -47,5 +48,10 @@ export function isTable(value: unknown): value is Record<string, unknown> {
 
 /** Assigning to `__proto__` would change the object's prototype; this makes it a key like any other. */
 export function setKey(object: object, key: string, value: unknown): void {
+  // For a key such as "999", V8 takes room for every lower number, unless the object has held a far higher one.
+  if (/^\d{2,4}$/.test(key) && !(HIGH_INDEX in object)) {
+    Reflect.set(object, HIGH_INDEX, 0);
+    Reflect.deleteProperty(object, HIGH_INDEX);
+  }
   Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
 }

@@ -78,6 +78,7 @@ function* tokensOf(text: string, spend: Spend): Generator<CST.Token> {
 /** About what the parser's two trees hold for one piece of text. A colon after no key stands for two empty nodes. */
 function treeBytesFor(lexeme: string, before: string): number {
   if (/^(?:[[{?-]|[*!]\S*)$/.test(lexeme) || (lexeme === ':' && /[\s,]/.test(before))) return 800;
+  if (lexeme === '---' || lexeme === '...') return 1400;
   // Text that may hold escapes is built a character at a time; other text, a line at a time.
   if (/^"|''/.test(lexeme)) return 500 + LINK_BYTES * lexeme.length + 200 * countOf('\\', lexeme);
   return (lexeme.trim() === '' ? 80 : 300) + 200 * countOf('\n', lexeme.slice(1));

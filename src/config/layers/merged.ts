@@ -2,7 +2,7 @@ import { isTable, setKey } from '../formats/rules.js';
 import type { Spend } from '../memory.js';
 
 /** About what one key costs here, with its copy in the merged value. */
-const BYTES_PER_KEY = 400;
+const BYTES_PER_KEY = 520;
 
 /**
  * One value of the merged layers, with the layer that gave it. An object is taken apart only when a later layer

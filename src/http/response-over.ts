@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { wrap } from './wrap.js';
+import { wrap, type WithMethod } from './wrap.js';
 
 /**
  * Calls back once, when the handler is done with a response and nothing more of it will be sent. Node has no such
@@ -10,45 +10,53 @@ export function whenOver(request: IncomingMessage, response: ServerResponse, cal
   // Node takes the socket from a request whose body was given up on.
   const socket: Socket | null = request.socket;
   let isHandled = response.writableEnded;
-  let isClosed = response.destroyed || socket?.destroyed;
-  let isOver = false;
-
-  function check(): void {
-    if (isOver || !isHandled || !isClosed) return;
-    isOver = true;
-    callback();
-  }
+  let isClosed = false;
 
   function handled(): void {
+    if (isHandled) return;
     isHandled = true;
-    check();
+    if (isClosed) callback();
   }
 
   function closed(): void {
+    if (isClosed) return;
     isClosed = true;
-    // This is how Express ends a response whose handler threw after its first byte.
-    if (response.headersSent && socket && wasCutByServer(request, socket)) isHandled = true;
-    check();
+    if (isHandled) callback();
+    // An HTTP/2 socket serves other requests too, so it tells nothing of this one.
+    else if (socket && request.httpVersionMajor === 1) whenCutByServer(socket, cut);
   }
 
-  for (const name of ['end', 'destroy'] as const) {
-    wrap(response, name, (call) => {
-      const result = call();
-      handled();
-      return result;
-    });
+  /** This is how Express ends a response whose handler threw after its first byte. */
+  function cut(): void {
+    if (response.headersSent) handled();
   }
+
+  afterCall(response, 'end', handled);
+  afterCall(response, 'destroy', handled);
   // A handler that pipes leaves the end to the stream, which never calls it after a hang-up.
   response.on('pipe', handled);
   response.on('finish', closed);
   response.on('close', closed);
-  if (socket && !response.socket) closeWithSocket(response, socket, closed);
-  check();
+  if (response.destroyed || socket?.destroyed) closed();
+  else if (socket && !response.socket) closeWithSocket(response, socket, closed);
 }
 
-/** An HTTP/2 socket outlives a request that its client gives up, so it tells nothing. */
-function wasCutByServer({ httpVersionMajor }: IncomingMessage, socket: Socket): boolean {
-  return httpVersionMajor === 1 && !socket.readableEnded && !socket.errored;
+/** Calls back now if it was the server that closed a socket, and otherwise if the server tries to later. */
+function whenCutByServer(socket: Socket, callback: () => void): void {
+  if (socket.readableEnded || socket.errored) afterCall(socket, 'destroy', callback);
+  else callback();
+}
+
+function afterCall<Name extends string>(
+  object: WithMethod<NoInfer<Name>>,
+  name: Name,
+  callback: () => void,
+): void {
+  wrap(object, name, (call) => {
+    const result = call();
+    callback();
+    return result;
+  });
 }
 
 /** One listener serves all the responses of a socket, since Node warns at the eleventh. */

@@ -1,8 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 
+export type WithMethod<Name extends string> = Record<Name, (...args: never[]) => unknown>;
+
 /** Replaces a method of one object. `around` gets a function that makes the original call. */
 export function wrap<Name extends string>(
-  object: Record<Name, (...args: never[]) => unknown>,
+  object: WithMethod<NoInfer<Name>>,
   name: Name,
   around: (call: () => unknown) => unknown,
 ): void {

@@ -5,7 +5,7 @@ import { jest } from '@jest/globals';
 import { readSingleton } from 'safer-singletons';
 import { scopeOf, scopePerRequest } from 'safer-singletons/http';
 import { codeOf, Config, Context, gate, tick } from '../support.js';
-import { app, byPath, listen, rights, serve, settle, until, Work } from './support.js';
+import { app, byPath, listen, Report, rights, serve, settle, until, Work } from './support.js';
 
 /** Sends requests on one connection, and gives the test what their handlers would have. */
 async function arrive(paths = ['/a'], options?) {
@@ -41,6 +41,17 @@ describe('a response that ends', () => {
     response.end();
     await hangUp();
     expect(work.closed).toBe(1);
+  });
+
+  test('closes one service at a time, however often it is ended', async () => {
+    const { request, response, work } = await arrive();
+    const report = scopeOf(request).get(Report);
+    response.end();
+    await until(() => report.isClosing);
+    response.end();
+    const meanwhile = await timesClosed(work);
+    report.sent.open();
+    expect([meanwhile, await timesClosed(work)]).toEqual([0, 1]);
   });
 
   test("leaves the services open for its 'finish' and 'close' listeners", async () => {
@@ -207,6 +218,14 @@ describe('a server that gives up', () => {
     const { request, response, work } = await arrive();
     response.write('first');
     request.socket.destroy();
+    expect(await timesClosed(work)).toBe(1);
+  });
+
+  test('by cutting a response that has begun closes it, though the client hung up first', async () => {
+    const { request, response, work, client, hangUp } = await arrive();
+    await Promise.all([response.write('first'), once(client, 'data')]);
+    await hangUp();
+    expect(request.socket.destroy()).toBe(request.socket);
     expect(await timesClosed(work)).toBe(1);
   });
 

@@ -7,7 +7,7 @@ import { afterEach } from '@jest/globals';
 import { inject, injectable, preDestroy } from 'inversify';
 import { readSingleton } from 'safer-singletons';
 import { scopePerRequest } from 'safer-singletons/http';
-import { application, Config, wired } from '../support.js';
+import { application, Config, gate, wired } from '../support.js';
 
 /** Depends on what a request overrides, so each request builds its own. */
 @injectable()
@@ -23,9 +23,24 @@ export class Work {
   }
 }
 
+/** Depends on the request's Work, and takes until the test lets it finish to close. */
+@injectable()
+export class Report {
+  isClosing = false;
+  sent = gate();
+  constructor(@inject(Work) readonly work) {}
+
+  @preDestroy()
+  close() {
+    this.isClosing = true;
+    return this.sent.opened;
+  }
+}
+
 export function app() {
   const container = wired();
   container.bind(Work).toSelf().inSingletonScope();
+  container.bind(Report).toSelf().inSingletonScope();
   return application(container);
 }
 

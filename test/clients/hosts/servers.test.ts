@@ -106,17 +106,18 @@ describe.each(HOSTS)('%s', (host) => {
   });
 
   if (host === 'Express') {
-    test('a handler that throws after its first byte has its copy closed', async () => {
-      send('/throw-late', 'ada').end();
+    test('a handler that throws after its first byte and a hang-up has its copy closed', async () => {
+      const request = send('/throw-later', 'ada').end();
+      await once(request, 'response');
+      request.destroy();
+      await until(() => paused[0].socket.closed);
+      expect(closed).toEqual([]);
+      paused[0].resume();
       await expectClosedOnce(['ada']);
     });
-  }
 
-  if (host === 'Fastify') {
-    test('a request from inject(), which has no socket, sees its user and has its copy closed', async () => {
-      const headers = { ...JSON_TYPE, 'x-user': 'ada' };
-      const response = await running.server.app.inject({ method: 'POST', url: '/body', headers, body: '{}' });
-      expect(response.json()).toEqual({ users: ['ada'], bytes: 2 });
+    test('a handler that throws after its first byte has its copy closed', async () => {
+      send('/throw-late', 'ada').end();
       await expectClosedOnce(['ada']);
     });
   }
@@ -168,3 +169,13 @@ describe.each(HOSTS)('%s', (host) => {
     SLOW,
   );
 });
+
+// Jest cannot load what inject() requires, so this has a process of its own.
+test(
+  "a request from Fastify's inject(), which has no socket, sees its user and has its copy closed",
+  async () => {
+    const project = await projectOf(fixtures('servers.js', 'inject.js'));
+    expect(await node(project, 'inject.js')).toBe('{"users":["ada"],"bytes":2} closed ada\n');
+  },
+  SLOW,
+);

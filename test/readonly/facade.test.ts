@@ -488,11 +488,12 @@ describe('with expose, a facade', () => {
     ]);
   });
 
-  test('of a key signs or is refused, as the version of Node decides, and never aborts it', async () => {
+  test('of a key signs on Node 20, and at worst is refused by a later Node', async () => {
     const key = createSecretKey(Buffer.alloc(8));
     const facade = await facadeOf(key, { expose: ['type'] });
     const sign = async (it) => createHmac('sha256', it).digest('hex');
-    expect([await sign(key), 'ERR_INVALID_ARG_TYPE']).toContain(await sign(facade).catch(({ code }) => code));
+    const refusals = process.version.startsWith('v20.') ? [] : ['ERR_INVALID_ARG_TYPE'];
+    expect([await sign(key), ...refusals]).toContain(await sign(facade).catch(({ code }) => code));
     expect([facade.type, facade.export]).toEqual(['secret', undefined]);
   });
 

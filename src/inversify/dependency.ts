@@ -37,7 +37,6 @@ export interface Injections {
 
 // The values of inversify's ClassElementMetadataKind, which its entry point does not export.
 const MULTIPLE = 0;
-const SINGLE = 1;
 const UNMANAGED = 2;
 
 /** The dependency of a `get` or a `getAll`. */
@@ -47,8 +46,8 @@ export function dependencyOn(key: Id, many = false, options: GetAllOptions = {})
   return { key, name, tags, many, chained: many && chained, optional, autobind, parent: undefined };
 }
 
-/** What a binding injects when it answers a dependency. Gives nothing for a class that lacks a decorator. */
-export function injectionsOf(binding: Binding, parent: Dependency): Injections | undefined {
+/** What a binding injects when it answers a dependency. */
+export function injectionsOf(binding: Binding, parent: Dependency): Injections {
   switch (binding.type) {
     case 'Instance':
       return classInjections(binding.implementationType, parent);
@@ -61,16 +60,11 @@ export function injectionsOf(binding: Binding, parent: Dependency): Injections |
   }
 }
 
-function classInjections(type: NewableFunction, parent: Dependency): Injections | undefined {
+/** inversify has refused a class with incomplete metadata already, when it was bound. */
+function classInjections(type: NewableFunction, parent: Dependency): Injections {
   const metadata = metadataOf(type);
-  // Spreading fills the holes that parameters without a decorator leave.
-  const args = [...(metadata?.constructorArguments ?? [])];
+  const args = metadata?.constructorArguments ?? [];
   const properties = [...(metadata?.properties ?? [])];
-  const isComplete = (element?: ClassElementMetadata): boolean =>
-    [MULTIPLE, SINGLE, UNMANAGED].includes(element?.kind as number);
-  if (args.length < type.length || ![...args, ...properties.map(([, each]) => each)].every(isComplete))
-    return undefined;
-
   const managed = (element: ClassElementMetadata): Dependency | undefined =>
     element.kind === UNMANAGED ? undefined : injected(element as ManagedClassElementMetadata, parent);
   return {

@@ -42,8 +42,12 @@ export function unwrapKey(key: unknown): unknown {
   return isLazyKey(key) ? key.unwrap() : key;
 }
 
+export function isId(key: unknown): key is Id {
+  return typeof key === 'symbol' || typeof key === 'function' || typeof key === 'string';
+}
+
 export function toId(key: unknown, code: SingletonErrorCode = 'NOT_BOUND'): Id {
-  if (typeof key === 'symbol' || typeof key === 'function' || typeof key === 'string') return key as Id;
+  if (isId(key)) return key;
   if (isLazyKey(key)) return toId(key.unwrap(), code);
   throw key === undefined
     ? refusal(

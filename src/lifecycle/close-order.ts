@@ -49,8 +49,6 @@ export function openIn(scope: ScopeState, isIncluded: (instance: Instance) => bo
 
 /** Puts dependents first. Where nothing orders two, they close in the reverse of the given order. */
 export function closeOrder(scope: ScopeState, open: Open[]): Open[] {
-  if (open.length < 2) return open;
-
   const byNode = new Map<Open['node'] | undefined, Open[]>();
   for (const each of open) byNode.set(each.node, [...(byNode.get(each.node) ?? []), each]);
   // What has nothing to close, or has not been built, is passed through: a disposer may still reach what lies behind it.

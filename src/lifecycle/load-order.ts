@@ -33,8 +33,6 @@ export function loadOrder(container: ContainerState): Singleton[] {
 
 /** The container's own singletons that an injected key is, or is built from. */
 function singletonsBehind(container: ContainerState, key: Id): Singleton[] {
-  const own = container.singletons.get(key);
-  if (own) return [own];
   try {
     prepare(container, key);
   } catch (cause) {

@@ -39,7 +39,7 @@ export function check(scope: ScopeState, root: Dependency): void {
       const { binding } = recipe;
       if (met.has(binding.id) || isBuilt(scope, binding)) return met.get(binding.id) !== 'on the way';
       met.set(binding.id, 'on the way');
-      const isWhole = injectedBy(recipe)?.map(isSound).every(Boolean);
+      const isWhole = injectedBy(recipe).map(isSound).every(Boolean);
       met.set(binding.id, 'passed');
       return isWhole;
     });

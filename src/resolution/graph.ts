@@ -1,6 +1,6 @@
 import { accepts, dependencyOn, injectionsOf, type Dependency } from '../inversify/dependency.js';
 import type { Id } from '../keys/key.js';
-import type { Steps } from '../keys/path.js';
+import { textOf, type Steps } from '../keys/path.js';
 import type { Build } from '../scopes/active.js';
 import { fieldsOn } from '../scopes/declared-fields.js';
 import type { Built, Edge, Recipe } from '../scopes/records.js';
@@ -15,11 +15,14 @@ export type Plan = (build: Build) => unknown;
 
 /** What a walk of the graph has reached. */
 export interface Summary {
-  /** The paths of each key. */
-  readonly parts: Map<Id, Steps[]>;
+  /** The paths of each key, by their text. */
+  readonly parts: Map<Id, Map<string | undefined, Steps>>;
   /** The recipes at which it stopped. */
   readonly stops: Recipe[];
 }
+
+/** A tree with one level for each trait of a dependency. */
+export type Variants = Map<unknown, Variants> & { dependency?: Dependency };
 
 /** Answers by binding id, which also end when a build reveals an edge. */
 interface UntilLearned<T> {
@@ -36,8 +39,8 @@ export class Graph {
   plans: Map<Id | Dependency, Plan> | undefined = undefined;
   /** The plans of `get` calls that have been checked against this container's bindings. */
   checked: Map<Id | Dependency, Plan> | undefined = undefined;
-  /** The dependencies of `getAll`, and of `get` with options: by key, then by name or tag. */
-  variants: Map<Id, Map<unknown, Dependency[]>> | undefined = undefined;
+  /** The dependencies of `getAll`, and of `get` with options. */
+  variants: Variants | undefined = undefined;
   summaries: UntilLearned<Summary> | undefined = undefined;
   holders: UntilLearned<ScopeState> | undefined = undefined;
 
@@ -83,11 +86,9 @@ export function isKept({ binding }: Recipe): boolean {
 }
 
 /** What a recipe is declared to inject. */
-export function injectedBy({ binding, dependency }: Recipe): Dependency[] | undefined {
-  const injections = injectionsOf(binding, dependency);
-  return (
-    injections && [...injections.args, ...injections.properties.map(([, each]) => each)].filter((it) => !!it)
-  );
+export function injectedBy({ binding, dependency }: Recipe): Dependency[] {
+  const { args, properties } = injectionsOf(binding, dependency);
+  return [...args, ...properties.map(([, each]) => each)].filter((it) => !!it);
 }
 
 export function edgesSeen({ used, fields }: Built, withFields: boolean): Edge[] {
@@ -102,7 +103,7 @@ export function edgesOf(scope: ScopeState, recipe: Recipe, withFields: boolean):
   const fields =
     withFields && binding.type === 'Instance' ? fieldsOn(binding.implementationType.prototype) : [];
   const builds = scope.chain().flatMap(({ instances }) => instances?.get(binding.id) ?? []);
-  return [...(injectedBy(recipe) ?? []), ...fields, ...builds.flatMap((each) => edgesSeen(each, withFields))];
+  return [...injectedBy(recipe), ...fields, ...builds.flatMap((each) => edgesSeen(each, withFields))];
 }
 
 /**
@@ -122,8 +123,7 @@ export function walk(
   for (const edge of queue) {
     const [key, steps] = [keyOf(edge), stepsOf(edge)];
     if (key === undefined) continue;
-    const paths = summary.parts.get(key) ?? [];
-    if (!paths.some((path) => isSamePath(path, steps))) summary.parts.set(key, [...paths, steps]);
+    summary.parts.set(key, (summary.parts.get(key) ?? new Map()).set(textOf(steps), steps));
     if (isSupplied(sourceOf(scope, key), steps)) continue;
 
     for (const recipe of recipesOf(scope, isDependency(edge) ? edge : dependencyOn(key))) {
@@ -143,8 +143,4 @@ function keyOf(edge: Edge): Id | undefined {
   } catch {
     return undefined;
   }
-}
-
-function isSamePath(a: Steps, b: Steps): boolean {
-  return a.length === b.length && a.every((step, index) => step === b[index]);
 }

@@ -52,7 +52,7 @@ function isChangedBy(scope: ScopeState, recipe: Recipe, above: ScopeState): bool
 
   const { parts, stops } = summaryOf(recipe, above);
   for (const change of changes) {
-    if (parts.get(change.key)?.some((steps) => affects(change, steps, scope))) return true;
+    for (const steps of parts.get(change.key)?.values() ?? []) if (affects(change, steps, scope)) return true;
   }
   return stops.some((stop) => holderOf(stop, scope) === scope);
 }
@@ -98,8 +98,7 @@ function affects({ key, steps: changed }: Change, steps: Steps, scope: ScopeStat
 
 /** The changes of a scope and its ancestors, up to but without `home`. */
 export function changesBelow(home: ScopeState, scope: ScopeState): readonly Change[] {
-  if (scope === home) return [];
-  return scope.parent === home ? scope.changes() : [...scope.changes(), ...changesBelow(home, scope.parent!)];
+  return scope === home ? [] : [...scope.changes(), ...changesBelow(home, scope.parent!)];
 }
 
 /**

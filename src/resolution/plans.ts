@@ -2,7 +2,7 @@ import type { GetAllOptions, ResolutionContext } from 'inversify';
 import { inContext, refusal } from '../errors.js';
 import { dependencyOn, type Dependency } from '../inversify/dependency.js';
 import { refuseAsync } from '../inversify/errors.js';
-import { nameOf, toId, type Id } from '../keys/key.js';
+import { isId, nameOf, toId, type Id } from '../keys/key.js';
 import { readPlain, valueOf, withoutThen, type Reading } from '../readonly/index.js';
 import { isThenable } from '../readonly/kinds.js';
 import { ambient, learn, newBuild, withinAsync, type Build } from '../scopes/active.js';
@@ -58,8 +58,7 @@ function whileResolving(key: Id, error: unknown): unknown {
     const fix = 'Look for a circular dependency between factories, and have one ask for the other later';
     error = refusal('CYCLE', 'the call stack overflowed', fix, { cause: error });
   }
-  const isKey = ['symbol', 'function', 'string'].includes(typeof key);
-  return inContext(error, isKey ? `${nameOf(key)} was resolved` : 'get() was called');
+  return inContext(error, isId(key) ? `${nameOf(key)} was resolved` : 'get() was called');
 }
 
 /** Checks that a `get` can be planned in a scope, once for each set of bindings, and gives its plan. */

@@ -59,7 +59,7 @@ function keptRecipe(scope: ScopeState, key: Id): Recipe {
 
   let target: Recipe | undefined = recipe;
   while (target?.binding.type === 'ServiceRedirection') {
-    const next: Recipe['dependency'] = injectionsOf(target.binding, target.dependency)!.args[0]!;
+    const next: Recipe['dependency'] = injectionsOf(target.binding, target.dependency).args[0]!;
     if (isSupplied(sourceOf(scope, next.key))) return recipe;
     [target] = recipesOf(scope, next);
   }

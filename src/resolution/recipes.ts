@@ -9,7 +9,6 @@ import { newBuild, type Build } from '../scopes/active.js';
 import type { Recipe } from '../scopes/records.js';
 import { isSupplied, sourceOf } from '../scopes/sources.js';
 import type { ScopeState } from '../scopes/state.js';
-import { refuseUnplannable } from './check.js';
 import {
   after,
   constructing,
@@ -32,7 +31,7 @@ export interface Links {
 /** The plan of one binding, which makes a value as often as the binding's scope says. */
 export function compileRecipe(recipe: Recipe, links: Links): Plan {
   const { binding, home, dependency } = recipe;
-  if (binding.type === 'ServiceRedirection') return links.planOf(injectionsOf(binding, dependency)!.args[0]!);
+  if (binding.type === 'ServiceRedirection') return links.planOf(injectionsOf(binding, dependency).args[0]!);
   if (binding.scope === 'Transient') return compileMaking(recipe as Recipe<ValueBinding>, links);
 
   // Mostly the value is there already, so how to make it is worked out only when it is not.
@@ -83,7 +82,6 @@ function activate(
 
 function compileCreation({ binding, dependency }: Recipe<ValueBinding>, links: Links): Plan {
   const injections = injectionsOf(binding, dependency);
-  if (!injections) return ({ scope }) => refuseUnplannable(scope, dependency);
   const args = injections.args.map((each): Plan => (each ? links.planOf(each) : () => undefined));
 
   switch (binding.type) {

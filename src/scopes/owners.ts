@@ -76,7 +76,7 @@ export function addFieldOverride(object: object, field: Field, value: unknown): 
   const state = ownStateOf(object);
   state.overrides = [...(state.overrides ?? []), override];
   ambient.soleOwner = -1;
-  return () => void (state.overrides = state.overrides?.filter((other) => other !== override));
+  return () => void (state.overrides = state.overrides!.filter((other) => other !== override));
 }
 
 /** Makes the building scope the owner of a value that it is about to hand out, if the value has fields. */

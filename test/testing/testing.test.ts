@@ -145,3 +145,24 @@ describe('stub', () => {
     }
   });
 });
+
+test('a stub refuses a name that only contains one that loggers and matchers look for', () => {
+  const double = stub<any>({});
+  for (const name of ['authenticate', 'thenceforth', 'lastCalls', 'recalls'])
+    expect(() => double[name]).toThrow(name);
+  expect([double['@@__IMMUTABLE_LIST__@@'], double.__v_isRef]).toEqual([undefined, undefined]);
+});
+
+test('the hooks that the Jest preset calls refuse a container from before the test, and dispose it', async () => {
+  const { before, after } = globalThis[Symbol.for('safer-singletons/test-hooks')].at(-1);
+  createTestContainer();
+  expect(before).toThrow(
+    expect.objectContaining({
+      code: 'TEST_CONTAINER_ACTIVE',
+      message:
+        'A test container was made before its test began, but it would be gone after one test, and the next would read the live singletons. Make it in beforeEach or in the test, not in beforeAll.',
+    }),
+  );
+  await after();
+  expect(before).not.toThrow();
+});

@@ -1,0 +1,77 @@
+// On Node 20 an AsyncLocalStorage that is on slows every promise of the program.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { jest } from '@jest/globals';
+import { tick } from '../support.js';
+
+let library, entered, disabled;
+
+beforeEach(async () => {
+  jest.resetModules();
+  library = await import('safer-singletons');
+  entered = jest.spyOn(AsyncLocalStorage.prototype, 'run');
+  disabled = jest.spyOn(AsyncLocalStorage.prototype, 'disable');
+});
+afterEach(() => void jest.restoreAllMocks());
+
+function giving(value, container = new library.SingletonContainer()) {
+  container.bindSingleton('config').toData(async () => value);
+  return container;
+}
+
+/** Its `derived` reads `config` after an await. */
+function deriving(container) {
+  const derive = async () => (await tick(), library.readSingleton('config'));
+  container.bindSingleton('derived').toData(derive, { inject: ['config'] });
+  return container;
+}
+
+test.each(['bootstrap', 'start'])('%s, gets and dispose leave it off', async (how) => {
+  const container = giving('live');
+  container.bindSingleton('list').toData((config) => [config], { inject: ['config'] });
+  container
+    .bind('policy')
+    .toResolvedValue((config) => ({ config }), ['config'])
+    .inSingletonScope();
+  await (how === 'start' ? container.start() : library.bootstrap(container));
+  container.createScope().override('config', 'mock').get('policy');
+  await container.dispose();
+  expect(entered).not.toHaveBeenCalled();
+});
+
+test('it is on for an async factory that may read, and off again afterwards', async () => {
+  const container = deriving(giving('live'));
+  await container.start();
+  expect([container.get('derived'), disabled.mock.calls.length]).toEqual(['live', 1]);
+});
+
+test('it stays on until the last of several getAsync calls has ended', async () => {
+  const container = giving('live');
+  container.bind('late').toDynamicValue(async () => (await tick(), library.readSingleton('config')));
+  await container.start();
+  const [late] = [container.getAsync('late'), await container.getAsync('config')];
+  expect(disabled).not.toHaveBeenCalled();
+  expect([await late, disabled.mock.calls.length]).toEqual(['live', 1]);
+});
+
+test.each<[string, () => Promise<any>]>([
+  ['beside the application', async () => (await library.bootstrap(giving('live')), giving('own'))],
+  ['below a parent', async () => giving('own', new library.SingletonContainer().createChild())],
+])('a factory that only returns a promise reads its own container, %s', async (_, make) => {
+  const container = await make();
+  const derive = () => tick().then(() => library.readSingleton('config'));
+  container.bindSingleton('derived').toData(derive, { inject: ['config'] });
+  await container.start();
+  expect(container.get('derived')).toBe('own');
+});
+
+test("a timer that a factory or a transient service starts is in its caller's run only for the service", async () => {
+  const later = () => tick().then(() => library.readSingleton('config'));
+  let fromFactory;
+  const container = giving('live');
+  container.bindSingleton('poller').toData(() => ((fromFactory = later()), {}));
+  container.bind('job').toDynamicValue(() => ({ read: later() }));
+  const scope = container.createScope().override('config', 'request');
+  await scope.run(() => library.bootstrap(container));
+  const { read } = await scope.run(() => container.getAsync('job'));
+  expect([await fromFactory, await read]).toEqual(['live', 'request']);
+});

@@ -11,6 +11,9 @@ async function freshProgram() {
   return { ...(await import('./system.js')), ...(await import('safer-singletons/testing')) };
 }
 
+let program: Awaited<ReturnType<typeof freshProgram>>;
+let histories = 0;
+
 const index = fc.nat(7);
 const step = fc.record({
   action: fc.constantFrom(
@@ -35,7 +38,8 @@ function outcome(read) {
 
 /** Does each step to the real containers and to the model, and compares all that can be read. */
 async function play(steps) {
-  const program = await freshProgram();
+  // Loading takes longer than a history, so only every fourth starts afresh.
+  if (histories++ % 4 === 0) program = await freshProgram();
   const { bootstrapSystem, Config, Context, Mode, PARTS, Reader, built, closed } = program;
   const { createTestContainer, disposeTestContainer, overrideField } = program;
   type Pair = Node & { real: any; snapshots?: Partial<Node>[] };
@@ -47,6 +51,7 @@ async function play(steps) {
     mode: 'live',
   };
   const nodes = [root];
+  built.length = closed.length = 0;
   const readers: { real: any; owner?: Node; rights?: string }[] = [{ real: new Reader() }];
   /** Who keeps each service that was handed out, and what each keeper has given since the last change. */
   const keepers = new Map<object, number>();
@@ -174,5 +179,5 @@ async function play(steps) {
 
 test('any history of children, scopes, overrides, snapshots, resolutions and disposals follows the rules', async () => {
   const steps = fc.array(step, { maxLength: 40, size: 'max' });
-  await fc.assert(fc.asyncProperty(steps, play), { seed: 1, numRuns: Number(process.env.MODEL_RUNS ?? 100) });
+  await fc.assert(fc.asyncProperty(steps, play), { seed: 1, numRuns: Number(process.env.MODEL_RUNS ?? 150) });
 }, 300_000);

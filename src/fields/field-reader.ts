@@ -7,6 +7,8 @@ import { fieldsOf, markGetter, showMember, type Field } from '../scopes/declared
 import { stateOf } from '../scopes/owners.js';
 import { remember, type LastRead, type ScopeState } from '../scopes/state.js';
 
+type Live = (scope: ScopeState) => unknown;
+
 /** Says which read failed. It must not fail itself where a lazy key cannot be looked up. */
 export function showField(object: object, field: Field): string {
   const member = showMember(object, field.name);
@@ -21,6 +23,8 @@ export function showField(object: object, field: Field): string {
 export function accessorsOf(field: Field): { get(this: object): unknown; set(this: object): never } {
   const text = textOf(field.steps);
   const last: LastRead = { scope: null, value: undefined };
+  /** Has the reading in the place of a value that may differ at each read. */
+  const lastLive: LastRead = { scope: null, value: undefined };
 
   function read(object: object): unknown {
     const state = stateOf(object);
@@ -34,10 +38,10 @@ export function accessorsOf(field: Field): { get(this: object): unknown; set(thi
   function readFrom(scope: ScopeState | undefined, object: object): unknown {
     try {
       if (!scope) throw noContainer();
+      if (scope === lastLive.scope) return (lastLive.value as Live)(scope);
       const { value, live } = knownReading(scope, field.key, text) ?? newReading(scope, field, text);
-      if (live) return live(scope);
-      remember(last, scope, value);
-      return value;
+      remember(live ? lastLive : last, scope, live ?? value);
+      return live ? live(scope) : value;
     } catch (error) {
       throw inContext(error, showField(object, field));
     }

@@ -25,6 +25,7 @@ export default {
     const root = bindGraph(container);
     return { op: (i: number) => keep(container.get(root), i) };
   },
+  empty: () => serving(async ({ user }) => keep(new Container(), 0) && user.id),
   request() {
     const { services, controllerNeeds } = layers(200, 0);
     const bind = (key: string, needs: string[]) => {

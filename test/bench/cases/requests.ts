@@ -4,7 +4,7 @@ import { layers, serviceClass, serving, type Session } from './layers.js';
 
 const SessionKey = singletonKey<Session>('Session');
 
-async function application(count: number, perRequest: number) {
+async function application(count: number, perRequest: number, bindsSession: boolean) {
   const { services, controllerNeeds } = layers(count, perRequest);
   const container = new SingletonContainer();
   const keys = new Map<string, object | symbol>([['session', SessionKey]]);
@@ -14,7 +14,7 @@ async function application(count: number, perRequest: number) {
     return container.bind(type).toSelf();
   };
 
-  container.bindSingleton(SessionKey).toData(() => ({ user: { id: -1 } }));
+  if (bindsSession) container.bindSingleton(SessionKey).toData(() => ({ user: { id: -1 } }));
   for (const { name, needs } of services) {
     const type = serviceClass();
     keys.set(name, type);
@@ -29,18 +29,21 @@ async function application(count: number, perRequest: number) {
   return { container, Controller };
 }
 
-const requests = (make: 'createScope' | 'createChild', count: number, perRequest: number) => async () => {
-  const { container, Controller } = await application(count, perRequest);
-  return serving(async (session) => {
-    const scope = container[make]().override(SessionKey, session);
-    const { userId } = scope.get(Controller);
-    await scope.dispose();
-    return userId;
-  });
-};
+const requests =
+  (make: 'createScope' | 'createChild', count: number, perRequest: number, bindsSession = true) =>
+  async () => {
+    const { container, Controller } = await application(count, perRequest, bindsSession);
+    return serving(async (session) => {
+      const scope = container[make]().override(SessionKey, session);
+      const { userId } = scope.get(Controller);
+      await scope.dispose();
+      return userId;
+    });
+  };
 
 export default {
   scope: requests('createScope', 200, 0),
+  scopeUnbound: requests('createScope', 200, 0, false),
   child: requests('createChild', 200, 0),
   scopeAmong20: requests('createScope', 20, 0),
   scopeAmong2000: requests('createScope', 2000, 0),

@@ -17,6 +17,7 @@ const FENCED = /^( *)(`{3,}|~{3,})(.*)\n([^]*?)^\1\2$/gm;
 
 export const pages = [
   'README.md',
+  'CHANGELOG.md',
   ...readdirSync(join(checkout, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -31,13 +32,6 @@ export function blocksOf(text: string): Block[] {
     const name = /^\/\/ ([\w./-]+\.(?:[cm]?[jt]s|json))(?=:|\s)/.exec(code)?.[1];
     return { line: text.slice(0, index).split('\n').length, language, flags, name, code };
   });
-}
-
-/** The text under a second-level heading. */
-export function sectionOf(text: string, heading: string) {
-  const section = text.split(/^## /m).find((part) => part.startsWith(`${heading}\n`));
-  if (!section) throw new Error(`There is no section "${heading}"`);
-  return section;
 }
 
 /** The lines that a program's `// prints:` comments promise. */

@@ -3,7 +3,7 @@ import type { Id } from '../keys/key.js';
 import { textOf, type Steps } from '../keys/path.js';
 import type { Build } from '../scopes/active.js';
 import { fieldsOn } from '../scopes/declared-fields.js';
-import type { Built, Edge, Recipe } from '../scopes/records.js';
+import type { Built, Edge, Recipe, Source } from '../scopes/records.js';
 import { isSupplied, sourceOf } from '../scopes/sources.js';
 import type { ScopeState } from '../scopes/state.js';
 
@@ -35,8 +35,8 @@ export class Graph {
   readonly version: number;
   /** The graph of the nearest container that binds anything. Overrides alone do not change what can be planned. */
   readonly binder: Graph;
-  /** The plans for the keys whose source this scope made, by key or by the dependency that was redirected here. */
-  plans: Map<Id | Dependency, Plan> | undefined = undefined;
+  /** The plans for the keys whose source this scope made, by key or by what was redirected here. */
+  plans: Map<Id | Dependency | Source, Plan> | undefined = undefined;
   /** The plans of `get` calls that have been checked against this container's bindings. */
   checked: Map<Id | Dependency, Plan> | undefined = undefined;
   /** The dependencies of `getAll`, and of `get` with options. */

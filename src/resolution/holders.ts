@@ -52,7 +52,8 @@ function isChangedBy(scope: ScopeState, recipe: Recipe, above: ScopeState): bool
 
   const { parts, stops } = summaryOf(recipe, above);
   for (const change of changes) {
-    for (const steps of parts.get(change.key)?.values() ?? []) if (affects(change, steps, scope)) return true;
+    const paths = parts.get(change.key);
+    if (paths) for (const steps of paths.values()) if (affects(change, steps, scope)) return true;
   }
   return stops.some((stop) => holderOf(stop, scope) === scope);
 }
@@ -98,7 +99,7 @@ function affects({ key, steps: changed }: Change, steps: Steps, scope: ScopeStat
 
 /** The changes of a scope and its ancestors, up to but without `home`. */
 export function changesBelow(home: ScopeState, scope: ScopeState): readonly Change[] {
-  return scope === home ? [] : [...scope.changes(), ...changesBelow(home, scope.parent!)];
+  return scope === home ? [] : scope.changes().concat(changesBelow(home, scope.parent!));
 }
 
 /**

@@ -121,8 +121,10 @@ export function planOf(dependency: Dependency, owner: Graph): Plan {
 
 function redirected(dependency: Dependency, source: Source, { scope }: Build): Plan {
   const graph = graphOf(source.scope ?? scope);
-  let plan = graph.plans?.get(dependency);
-  if (!plan) (graph.plans ??= new Map()).set(dependency, (plan = compile(dependency, source, graph)));
+  // An override gives the same to every service that injects it.
+  const id = isSupplied(source) && !dependency.many ? source : dependency;
+  let plan = graph.plans?.get(id);
+  if (!plan) (graph.plans ??= new Map()).set(id, (plan = compile(dependency, source, graph)));
   return plan;
 }
 

@@ -220,3 +220,14 @@ test("a factory's promise is listened to outside the application alone, where it
   const scope = container.createScope().override(Config, 'limits.maxSize', 0);
   expect((await scope.get<any>('make')()).maxSize).toBe(0);
 });
+
+test('one override is a value to one injection, and a list to another', () => {
+  class Both {
+    constructor(
+      @inject('user') readonly one,
+      @multiInject('user') readonly all,
+    ) {}
+  }
+  const scope = sharing(new SingletonContainer(), Both).createScope().override('user', 'ann');
+  expect({ ...scope.get('service') }).toEqual({ one: 'ann', all: ['ann'] });
+});

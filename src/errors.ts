@@ -73,6 +73,23 @@ export function asPartOf<T>(what: string, work: () => T): T {
   }
 }
 
+/** A warning for each misspelt or misplaced option, which would otherwise do nothing. */
+export function unknownOptions(
+  owner: string,
+  options: object | undefined,
+  known: readonly string[],
+): string[] {
+  if (typeof options === 'function')
+    return [`${owner} was given a function as its options, which are ${known.join(', ')}.`];
+  return Object.keys(options ?? {})
+    .filter((name) => !known.includes(name))
+    .map((name) => {
+      const meant = known.find((option) => name.toLowerCase().includes(option.slice(0, 3)));
+      const fix = meant ? `Did you mean ${meant}?` : `Its options are ${known.join(', ')}.`;
+      return `${owner} has no option ${JSON.stringify(name)}. ${fix}`;
+    });
+}
+
 const warned = new Set<string>();
 
 /** Reports a likely mistake that a working program might contain, once for each text. */

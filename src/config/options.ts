@@ -1,5 +1,6 @@
 import { constants } from 'node:buffer';
 import { OutgoingMessage } from 'node:http';
+import { unknownOptions } from '../errors.js';
 import { memoryBudget, type Spend } from './memory.js';
 
 /** The formats that `loadConfig` reads. */
@@ -47,11 +48,7 @@ export function settingsFrom(options: LoadConfigOptions): Settings {
 }
 
 export function warnOfUnknownOptions(owner: string, options: object, known: readonly string[]): void {
-  for (const name of Object.keys(options).filter((key) => !known.includes(key))) {
-    const meant = known.find((option) => name.toLowerCase().includes(option.slice(0, 3)));
-    const fix = meant ? `Did you mean ${meant}?` : `Its options are ${known.join(', ')}.`;
-    process.emitWarning(`${owner} has no option ${JSON.stringify(name)}. ${fix}`, 'ConfigWarning');
-  }
+  for (const message of unknownOptions(owner, options, known)) process.emitWarning(message, 'ConfigWarning');
 }
 
 function checkedHeaders(headers: Readonly<Record<string, string>>): Record<string, string> {

@@ -1,5 +1,5 @@
 import type { BindingIdentifier } from 'inversify';
-import { asPartOf, fault, refusal } from '../errors.js';
+import { asPartOf, fault, refusal, unknownOptions, warnOnce } from '../errors.js';
 import type { ValueBinding } from '../inversify/dependency.js';
 import { nameOf, toId, type Id } from '../keys/key.js';
 import { sharingOf, type SharingOptions } from '../readonly/index.js';
@@ -8,6 +8,8 @@ import { forget } from '../resolution/instances.js';
 import { get } from '../resolution/plans.js';
 import type { Singleton } from '../scopes/records.js';
 import type { ContainerState } from '../scopes/state.js';
+
+const OPTIONS = { data: ['inject', 'immutable'], service: ['inject', 'expose', 'facade', 'dispose'] };
 
 function refuseSealed(container: ContainerState): void {
   if (container.stage === 'new') return;
@@ -49,6 +51,14 @@ export function addSingleton(
     const fix = `Write ${kind === 'data' ? 'toData' : 'toService'}(() => ${made})`;
     throw fault('LOAD_FAILED', `${name} was bound`, `its factory is ${why}`, fix);
   }
+  unknownOptions(`The binding of ${name}`, options, OPTIONS[kind]).forEach(warnOnce);
+  if (!Array.isArray(options.inject ?? []))
+    throw fault(
+      'LOAD_FAILED',
+      `${name} was bound`,
+      'its inject option is not a list',
+      'Write { inject: [key] }',
+    );
   const inject = asPartOf(`${name} injects a singleton`, () =>
     (options.inject ?? []).map((each) => toId(each)),
   );
@@ -102,8 +112,12 @@ export function includeCopies(
     // A restore may have taken the binding away, and its handlers with it.
     const { id, serviceIdentifier } = copy.recipe.binding;
     const binding = container.bindings.own(serviceIdentifier).find((each) => each.id === id);
-    if (!binding || copy.stage !== 'open' || !copy.store.cache.isRight) continue;
-    container.bindings.deactivateWith(binding as ValueBinding, copy.store.cache.value);
+    if (!binding || copy.stage !== 'open' || !copy.store.cache.isRight || copy.snapshot?.isRestored) continue;
+    container.bindings.deactivateWith(
+      binding as ValueBinding,
+      copy.store.cache.value,
+      copy.holder.container.bindings,
+    );
     forget(copy);
   }
 }

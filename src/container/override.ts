@@ -2,6 +2,7 @@ import { inContext, refusal, warnOnce } from '../errors.js';
 import { nameOf, toId } from '../keys/key.js';
 import { showPart, startsWith, toSteps, type Part } from '../keys/path.js';
 import { Patch, protectOverride } from '../readonly/index.js';
+import { isPromise } from '../readonly/kinds.js';
 import { readPart } from '../resolution/read.js';
 import { namesakeOf } from '../scopes/namesakes.js';
 import { requireExposed, sourceOf } from '../scopes/sources.js';
@@ -35,6 +36,10 @@ function addOverride(scope: ScopeState, part: Part, value: unknown): void {
   }
 
   const by = new Patch(steps, protectOverride(source.singleton?.sharing, value, part));
+  if (!steps.length && isPromise(value))
+    warnOnce(
+      `${nameOf(key)} was overridden with a promise, whose readers will find none of its result. Await it first.`,
+    );
   const kept = scope.overrides.filter((other) => other.key !== key || !startsWith(other.steps, steps));
   kept.push({ key, steps, by });
   scope.overrides = kept;

@@ -29,12 +29,12 @@ function warnOfCapture(container: ContainerState, key: Id): void {
     .filter(({ scope, cache }) => scope === 'Singleton' && !cache.isRight)
     .flatMap((binding) => {
       const recipe = { binding, home: container, dependency: dependencyOn(binding.serviceIdentifier) };
-      return edgesOf(container, recipe, false);
+      return edgesOf(container, recipe, 'build');
     });
   const { parts } = walk(
     container,
     edges,
-    false,
+    'build',
     ({ binding }) => 'cache' in binding && binding.cache.isRight,
   );
   if (!parts.has(key)) return;

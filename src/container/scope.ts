@@ -3,7 +3,7 @@ import type { GetOptions, OptionalGetOptions, ServiceIdentifier } from 'inversif
 import { dispose } from '../lifecycle/dispose.js';
 import { releaseBuilt } from '../lifecycle/release.js';
 import { get } from '../resolution/plans.js';
-import { runIn } from '../scopes/active.js';
+import { ambient, runIn } from '../scopes/active.js';
 import { adopt } from '../scopes/owners.js';
 import { ScopeState } from '../scopes/state.js';
 import type { DisposeOptions, Override } from '../types/container.js';
@@ -83,6 +83,12 @@ export class Scope {
   [Symbol.asyncDispose](): Promise<void> {
     return this.dispose();
   }
+}
+
+/** Makes the scope of a request. A test container below the parent takes its place, as it does for the parent's objects. */
+export function scopeForRequest(parent: Pick<Scope, 'createScope'>): Scope {
+  const scope = parent.createScope();
+  return ambient.test?.isWithin(stateOf(scope).parent!) ? new Scope(ambient.test) : scope;
 }
 
 /** Closes what a scope has built, and leaves the rest of it readable for work that outlives a response. */

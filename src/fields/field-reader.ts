@@ -3,7 +3,7 @@ import { showPart, textOf } from '../keys/path.js';
 import { detached } from '../readonly/index.js';
 import { knownReading, newReading } from '../resolution/read.js';
 import { noContainer, onlyScope, scopeFor } from '../scopes/active.js';
-import { fieldsOf, markGetter, showMember, type Field } from '../scopes/declared-fields.js';
+import { markGetter, searchFields, showMember, type Field } from '../scopes/declared-fields.js';
 import { stateOf } from '../scopes/owners.js';
 import { remember, type LastRead, type ScopeState } from '../scopes/state.js';
 
@@ -66,7 +66,7 @@ export function accessorsOf(field: Field): { get(this: object): unknown; set(thi
 
 /** The decorated field of an object that has a given name. */
 export function fieldNamed(object: object, name: string | symbol): Field {
-  const fields = fieldsOf(object);
+  const fields = searchFields(object);
   const field = fields.find((each) => each.name === name);
   if (field) return field;
   const names = fields.map((each) => String(each.name)).join(', ');

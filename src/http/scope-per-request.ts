@@ -1,7 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { inspect } from 'node:util';
-import { release, type Scope } from '../container/scope.js';
-import { fault } from '../errors.js';
+import { release, Scope, scopeForRequest } from '../container/scope.js';
+import { orTwoCopies } from '../copies.js';
+import { fault, unknownOptions, warnOnce } from '../errors.js';
+import { ambient } from '../scopes/active.js';
 import { enterScope, findScope, type Parent } from './request-scopes.js';
 import { whenOver } from './response-over.js';
 import { prepareToWrap } from './wrap.js';
@@ -26,18 +28,22 @@ export function scopePerRequest<Request extends IncomingMessage = IncomingMessag
   setUp?: (scope: Scope, request: Request) => unknown,
   options?: ScopePerRequestOptions<Request>,
 ): (request: Request, response: ServerResponse, next: Next) => void {
-  if (typeof container?.createScope !== 'function') {
+  if (!(container?.createScope?.() instanceof Scope)) {
     throw fault(
       'NO_CONTAINER',
       'scopePerRequest() was called',
       'not with a container or a scope',
-      'Pass it a SingletonContainer, and await bootstrap() if it comes from there',
+      orTwoCopies('Pass it a SingletonContainer, and await bootstrap() if it comes from there'),
     );
   }
+  if (typeof (setUp ?? warn) !== 'function')
+    throw new TypeError('The set-up of scopePerRequest() must be a function. Its options come third.');
+  unknownOptions('scopePerRequest', options, ['onError']).forEach(warnOnce);
+  ambient.servesRequests = true;
   const onError = options?.onError ?? warn;
 
   function open(request: Request, response: ServerResponse): Scope {
-    const scope = container.createScope();
+    const scope = scopeForRequest(container);
     whenOver(request, response, () => {
       // Not at once: the response's other listeners, and the lines after its end(), may still use the services.
       Promise.resolve(scope)

@@ -1,6 +1,6 @@
 import { Container, type BindingActivation, type Newable } from 'inversify';
 import type { Id } from '../keys/key.js';
-import type { Members, Method } from '../readonly/kinds.js';
+import { isThenable, type Members, type Method } from '../readonly/kinds.js';
 import { lifecycleMethods, type Binding, type Dependency, type ValueBinding } from './dependency.js';
 import { inspect } from './errors.js';
 import { listen, servicesOf, type Services } from './internals.js';
@@ -119,9 +119,20 @@ export class Bindings {
     plain.bind.call(this.container, key).toDynamicValue(read).inTransientScope();
   }
 
-  /** Has the coming removal of a binding deactivate one more value. No dependency can pick this twin of it. */
-  deactivateWith(binding: ValueBinding, value: unknown): void {
-    this.addUnheard({ ...binding, isSatisfiedBy: () => false, cache: { isRight: true, value } });
+  /**
+   * Has the coming removal of a binding deactivate a descendant's value of it too, with that one's own handlers. No
+   * dependency can pick this twin of the binding.
+   */
+  deactivateWith(binding: ValueBinding, value: unknown, descendant: Bindings): void {
+    const inherited = this.deactivations(binding);
+    const steps = descendant.deactivations(binding).slice(0, -inherited.length || undefined);
+    const onDeactivation = (arrived: unknown): unknown =>
+      [...steps, binding.onDeactivation].reduce<unknown>((last, step) => {
+        const next = (): unknown => step?.(arrived as never);
+        return isThenable(last) ? last.then(next) : next();
+      }, undefined);
+    const cache = { isRight: true, value };
+    this.addUnheard({ ...binding, isSatisfiedBy: () => false, onDeactivation, cache } as Binding);
   }
 
   hasDeactivations(binding: ValueBinding): boolean {

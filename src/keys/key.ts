@@ -46,6 +46,11 @@ export function isId(key: unknown): key is Id {
   return typeof key === 'symbol' || typeof key === 'function' || typeof key === 'string';
 }
 
+/** inversify resolves any value as a key, whatever its types say, so a `get` refuses only a missing one. */
+export function requireKey(key: Id | undefined): Id {
+  return key ?? toId(key);
+}
+
 export function toId(key: unknown, code: SingletonErrorCode = 'NOT_BOUND'): Id {
   if (isId(key)) return key;
   if (isLazyKey(key)) return toId(key.unwrap(), code);

@@ -6,6 +6,7 @@ import { holderOf } from '../resolution/holders.js';
 import { EMPTY, instanceIn, isClosable } from '../resolution/instances.js';
 import { newBuild } from '../scopes/active.js';
 import type { Built, Edge, Instance, Recipe, Singleton } from '../scopes/records.js';
+import { isSupplied, sourceOf } from '../scopes/sources.js';
 import { isContainer, type ScopeState } from '../scopes/state.js';
 import { dependenciesFirst } from './order.js';
 
@@ -13,8 +14,7 @@ import { dependenciesFirst } from './order.js';
 export interface Open {
   readonly key: Id;
   readonly built: Built;
-  /** The id of its binding, or its singleton. */
-  readonly node: number | Singleton;
+  readonly bindingId?: number;
   /** It has not arrived yet. */
   readonly isPending: boolean;
   edges(): Edge[];
@@ -49,23 +49,39 @@ export function openIn(scope: ScopeState, isIncluded: (instance: Instance) => bo
 
 /** Puts dependents first. Where nothing orders two, they close in the reverse of the given order. */
 export function closeOrder(scope: ScopeState, open: Open[]): Open[] {
-  const byNode = new Map<Open['node'] | undefined, Open[]>();
-  for (const each of open) byNode.set(each.node, [...(byNode.get(each.node) ?? []), each]);
+  if (open.length < 2) return open;
+
+  const byKey = groupBy(open, ({ key }) => key);
+  const byBinding = groupBy(open, ({ bindingId }) => bindingId);
   // What has nothing to close, or has not been built, is passed through: a disposer may still reach what lies behind it.
-  const stopsAt = (recipe: Recipe): boolean =>
-    byNode.has(recipe.binding.id) || (isKept(recipe) && holderOf(recipe, scope) !== scope);
+  const isHeldAbove = (recipe: Recipe): boolean =>
+    isKept(recipe) &&
+    !scope.instances?.has(recipe.binding.id) &&
+    (scope.disposed || holderOf(recipe, scope) !== scope);
+  const stopsAt = (recipe: Recipe): boolean => byBinding.has(recipe.binding.id) || isHeldAbove(recipe);
   const dependenciesOf = (dependent: Open): Open[] => {
-    const { parts, stops } = walk(scope, dependent.edges(), true, stopsAt);
-    const nodes = [
-      ...[...parts.keys()].map((key) => scope.container.singletons.get(key)),
-      ...stops.map(({ binding }) => binding.id),
-    ];
-    return nodes.flatMap((node) => byNode.get(node) ?? []).sort(byCompletion);
+    const { parts, stops } = walk(scope, dependent.edges(), 'all', stopsAt);
+    // A later change may have cut the way to what a copy was given.
+    const held = new Set(dependent.built.holds);
+    for (const { holds } of held) for (const next of holds ?? []) held.add(next);
+    const recipes = [...stops, ...[...held].map(({ recipe }) => recipe)];
+    // The walk ends at a singleton or an override, with no recipe.
+    const supplied = [...parts.keys()].filter((key) => isSupplied(sourceOf(scope, key)));
+    return [
+      ...supplied.flatMap((key) => byKey.get(key) ?? []),
+      ...recipes.flatMap(({ binding }) => byBinding.get(binding.id) ?? []),
+    ].sort(byCompletion);
   };
   // Only fields can make a cycle. Within one, what was injected finished first, and so closes last.
   return dependenciesFirst(open, dependenciesOf)
     .flatMap((group) => group.sort(byCompletion))
     .reverse();
+}
+
+function groupBy<Name>(open: Open[], nameOf: (each: Open) => Name): Map<Name, Open[]> {
+  const groups = new Map<Name, Open[]>();
+  for (const each of open) groups.set(nameOf(each), [...(groups.get(nameOf(each)) ?? []), each]);
+  return groups;
 }
 
 function byCompletion(a: Open, b: Open): number {
@@ -81,9 +97,8 @@ function openSingleton(singleton: Singleton): Open {
   return {
     key: singleton.key,
     built: loaded,
-    node: singleton,
     isPending: false,
-    edges: () => edgesSeen(loaded, true),
+    edges: () => edgesSeen(loaded, 'all'),
     close: async () => loaded.close?.(),
     end: () => void (singleton.loaded = undefined),
   };
@@ -106,9 +121,9 @@ function openInstance(instance: Instance): Open {
   return {
     key: recipe.binding.serviceIdentifier,
     built: instance,
-    node: recipe.binding.id,
+    bindingId: recipe.binding.id,
     isPending,
-    edges: () => [...edgesOf(holder, recipe, true), ...edgesSeen(instance, true)],
+    edges: () => [...edgesOf(holder, recipe, 'all'), ...edgesSeen(instance, 'all')],
     // A service that failed to build has nothing to close.
     close: () => (isPending ? Promise.resolve(value).then(deactivate, () => {}) : deactivate(value)),
     end(): void {

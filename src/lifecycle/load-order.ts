@@ -43,7 +43,7 @@ function singletonsBehind(container: ContainerState, key: Id): Singleton[] {
       : 'the container does not bind it';
     throw refusal('NOT_BOUND', why, 'Bind it, and all that it injects, before start()', { cause });
   }
-  const { parts } = walk(container, [dependencyOn(key)], false);
+  const { parts } = walk(container, [dependencyOn(key)], 'build');
   return [...parts.keys()].flatMap((each) => container.singletons.get(each) ?? []);
 }
 

@@ -1,7 +1,8 @@
 import { refusal } from '../errors.js';
 import type { Binding, Dependency } from '../inversify/dependency.js';
 import { throwPlanningError } from '../inversify/errors.js';
-import { nameOf, toId, type Id } from '../keys/key.js';
+import { nameOf, requireKey, type Id } from '../keys/key.js';
+import { ambient } from '../scopes/active.js';
 import { namesakeOf } from '../scopes/namesakes.js';
 import { isSupplied, sourceOf } from '../scopes/sources.js';
 import type { ScopeState } from '../scopes/state.js';
@@ -28,7 +29,7 @@ function isOurs(scope: ScopeState, key: Id): boolean {
 export function check(scope: ScopeState, root: Dependency): void {
   const met = new Map<number, 'on the way' | 'passed'>();
   const isSound = (dependency: Dependency): boolean => {
-    if (isOurs(scope, toId(dependency.key))) return true;
+    if (isOurs(scope, requireKey(dependency.key))) return true;
     let recipes = recipesOf(scope, dependency);
     if (!recipes.length && scope.container.bindings.autobind(dependency))
       recipes = recipesOf(scope, dependency);
@@ -76,5 +77,8 @@ export function notBound(scope: ScopeState, key: Id): Error {
     (namesakeOf(scope, key) ?? key) !== key
       ? 'It binds a different key of that name: make the key once, and import it on both sides'
       : `Call container.bindSingleton(${name}).toData() or .toService(); in a test, override ${name} in a child`;
-  return refusal('NOT_BOUND', `the container does not bind ${name}`, fix);
+  // Binding a guest in its place would turn this error into a wrong value.
+  const perRequest = `If each request sets ${name}, leave it unbound: this code runs before scopePerRequest(), or has lost its request`;
+  const why = `the container does not bind ${name}`;
+  return refusal('NOT_BOUND', why, ambient.servesRequests ? `${perRequest}. If not: ${fix}` : fix);
 }

@@ -2,7 +2,7 @@ import type { Newable } from 'inversify';
 import { withoutThen } from '../readonly/index.js';
 import { isCatchAll, isClass, isPromise, isThenable, type Members, type Method } from '../readonly/kinds.js';
 import { ambient, isAsyncFunction, newBuild, within, withinAsync, type Build } from '../scopes/active.js';
-import { fieldsOf } from '../scopes/declared-fields.js';
+import { fieldsOf, searchFields } from '../scopes/declared-fields.js';
 import { claim } from '../scopes/owners.js';
 import type { ScopeState } from '../scopes/state.js';
 import type { Plan } from './graph.js';
@@ -94,7 +94,7 @@ export function initialise(
 ): unknown {
   let ready: unknown = all(properties.map((assign) => assign(instance, build)));
   for (const name of methods) ready = after(ready, build, () => postConstruct(type, instance, name));
-  return after(ready, build, () => instance);
+  return after(ready, build, () => (methods.length ? claim(instance, build, searchFields) : instance));
 }
 
 function postConstruct(type: Newable, instance: Members, name: string | symbol): unknown {
@@ -112,11 +112,11 @@ function postConstruct(type: Newable, instance: Members, name: string | symbol):
 }
 
 /** Makes the building scope the owner of what a function of the user's gave, at once or when it arrives. */
-export function owned(value: unknown, build: Build): unknown {
-  if (!isThenable(value)) return claim(value, build);
+export function owned(value: unknown, build: Build, find = fieldsOf): unknown {
+  if (!isThenable(value)) return claim(value, build, find);
   return isCatchAll(value)
     ? withoutThen(value)
-    : Promise.resolve(value).then((arrived) => claim(arrived, build));
+    : Promise.resolve(value).then((arrived) => claim(arrived, build, find));
 }
 
 /** Makes each call of a `toFactory` function a build of its scope, which then owns the product. */

@@ -34,7 +34,7 @@ interface UntilLearned<T> {
 export class Graph {
   readonly version: number;
   /** The graph of the nearest container that binds anything. Overrides alone do not change what can be planned. */
-  readonly binder: Graph;
+  readonly planner: Graph;
   /** The plans for the keys whose source this scope made, by key or by what was redirected here. */
   plans: Map<Id | Dependency | Source, Plan> | undefined = undefined;
   /** The plans of `get` calls that have been checked against this container's bindings. */
@@ -46,7 +46,7 @@ export class Graph {
 
   constructor(readonly scope: ScopeState) {
     this.version = scope.version;
-    this.binder = scope.binds || !scope.parent ? this : graphOf(scope.parent).binder;
+    this.planner = scope.binds || !scope.parent ? this : graphOf(scope.parent).planner;
   }
 }
 
@@ -91,19 +91,29 @@ export function injectedBy({ binding, dependency }: Recipe): Dependency[] {
   return [...args, ...properties.map(([, each]) => each)].filter((it) => !!it);
 }
 
-export function edgesSeen({ used, fields }: Built, withFields: boolean): Edge[] {
-  return [...(used ?? []), ...((withFields && fields) || [])];
+/**
+ * Which edges a walk follows: those that a build needs, for loading; those that a copy would change too, for sharing;
+ * or all, for closing.
+ */
+export type Reach = 'build' | 'copy' | 'all';
+
+export function edgesSeen({ used, fields }: Built, reach: Reach): Edge[] {
+  return [...(used ?? []), ...((reach !== 'build' && fields) || [])];
 }
 
 /** The edges from a recipe: those that its binding and its class declare, and those that its builds revealed. */
-export function edgesOf(scope: ScopeState, recipe: Recipe, withFields: boolean): Edge[] {
+export function edgesOf(scope: ScopeState, recipe: Recipe, reach: Reach): Edge[] {
   const { binding } = recipe;
-  // A constant cannot be made again, whatever its fields read.
-  if (binding.type === 'ConstantValue') return [];
-  const fields =
-    withFields && binding.type === 'Instance' ? fieldsOn(binding.implementationType.prototype) : [];
+  // Neither a constant nor a class can be made again, whatever its fields read.
+  if (binding.type === 'ConstantValue' && reach !== 'all') return [];
+  const type = binding.type === 'Instance' && binding.implementationType;
   const builds = scope.chain().flatMap(({ instances }) => instances?.get(binding.id) ?? []);
-  return [...injectedBy(recipe), ...fields, ...builds.flatMap((each) => edgesSeen(each, withFields))];
+  return [
+    ...injectedBy(recipe),
+    ...(type && reach !== 'build' ? fieldsOn(type.prototype) : []),
+    ...(type && reach === 'all' ? fieldsOn(type) : []),
+    ...builds.flatMap((each) => edgesSeen(each, reach)),
+  ];
 }
 
 /**
@@ -113,7 +123,7 @@ export function edgesOf(scope: ScopeState, recipe: Recipe, withFields: boolean):
 export function walk(
   scope: ScopeState,
   edges: readonly Edge[],
-  withFields: boolean,
+  reach: Reach,
   stopsAt: (recipe: Recipe) => boolean = () => false,
 ): Summary {
   const summary: Summary = { parts: new Map(), stops: [] };
@@ -121,7 +131,7 @@ export function walk(
   // A set visits what is added to it meanwhile, so depth cannot overflow the stack.
   const queue = new Set(edges);
   for (const edge of queue) {
-    const [key, steps] = [keyOf(edge), stepsOf(edge)];
+    const [key, steps] = [keyOf(edge, scope), stepsOf(edge)];
     if (key === undefined) continue;
     summary.parts.set(key, (summary.parts.get(key) ?? new Map()).set(textOf(steps), steps));
     if (isSupplied(sourceOf(scope, key), steps)) continue;
@@ -130,17 +140,19 @@ export function walk(
       if (met.has(recipe.binding.id)) continue;
       met.add(recipe.binding.id);
       if (stopsAt(recipe)) summary.stops.push(recipe);
-      else for (const next of edgesOf(scope, recipe, withFields)) queue.add(next);
+      else for (const next of edgesOf(scope, recipe, reach)) queue.add(next);
     }
   }
   return summary;
 }
 
 /** A field whose lazy key cannot be looked up fails when it is read, which may be never. */
-function keyOf(edge: Edge): Id | undefined {
+function keyOf(edge: Edge, scope: ScopeState): Id | undefined {
   try {
     return edge.key;
   } catch {
+    // The key may be there next time, so no summary may be kept.
+    scope.learned();
     return undefined;
   }
 }

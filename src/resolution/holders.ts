@@ -66,7 +66,7 @@ function summaryOf(recipe: Recipe, holder: ScopeState): Summary {
     const isHeldAbove = (next: Recipe): boolean => isKept(next) && holderOf(next, holder) !== holder;
     summaries.set(
       recipe.binding.id,
-      (summary = walk(holder, edgesOf(holder, recipe, true), true, isHeldAbove)),
+      (summary = walk(holder, edgesOf(holder, recipe, 'copy'), 'copy', isHeldAbove)),
     );
   }
   return summary;

@@ -1,6 +1,6 @@
 import type { ValueBinding } from '../inversify/dependency.js';
 import { isThenable } from '../readonly/kinds.js';
-import { ambient, buildFor, within, withinAsync, type Build } from '../scopes/active.js';
+import { ambient, buildFor, isAsyncFunction, within, withinAsync, type Build } from '../scopes/active.js';
 import type { Instance, Recipe } from '../scopes/records.js';
 import { disposedError, type ScopeState } from '../scopes/state.js';
 import type { Plan } from './graph.js';
@@ -36,7 +36,7 @@ export function shared(recipe: Recipe<ValueBinding>, make: Plan, asking: Build):
 
   let value: unknown;
   try {
-    value = instance.store.cache.isRight ? instance.store.cache.value : build(instance, make, asking);
+    value = instance.store.cache.isRight ? instance.store.cache.value : buildIn(instance, make, asking);
   } catch (error) {
     return fail(error);
   }
@@ -81,15 +81,15 @@ export function instanceIn(holder: ScopeState, recipe: Recipe<ValueBinding>, ask
 }
 
 /** Does the work for a service in the scope that will keep it, out of reach of the asker's values. */
-function build(instance: Instance, make: Plan, asking: Build): unknown {
+function buildIn(instance: Instance, make: Plan, asking: Build): unknown {
   const { holder, store, recipe } = instance;
   const work = buildFor(holder, asking.loading, instance);
   if (holder === asking.scope) work.requests = asking.requests ??= new Map();
-  const mayMeetAnotherScope = ambient.storage || ambient.test;
+  // What it reads after an `await` must find this build, but following it slows every promise meanwhile.
+  const mustFollow =
+    ambient.storage || ambient.test || asking.loading || isAsyncFunction(factoryOf(recipe.binding));
   holder.builds++;
-  const value = mayMeetAnotherScope
-    ? withinAsync(work, () => make(work), true)
-    : within(work, () => make(work));
+  const value = mustFollow ? withinAsync(work, () => make(work), true) : within(work, () => make(work));
 
   if (holder !== recipe.home && isClosable(instance)) {
     const entry = new WeakRef(instance);
@@ -112,6 +112,10 @@ function build(instance: Instance, make: Plan, asking: Build): unknown {
   );
   store.cache = { isRight: true, value: pending };
   return pending;
+}
+
+function factoryOf(binding: ValueBinding): unknown {
+  return 'factory' in binding ? binding.factory : 'value' in binding && binding.value;
 }
 
 export function isClosable({ holder, recipe }: Instance): boolean {

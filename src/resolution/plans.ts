@@ -2,7 +2,7 @@ import type { GetAllOptions, ResolutionContext } from 'inversify';
 import { inContext, refusal } from '../errors.js';
 import { dependencyOn, type Dependency } from '../inversify/dependency.js';
 import { refuseAsync } from '../inversify/errors.js';
-import { isId, nameOf, toId, type Id } from '../keys/key.js';
+import { isId, nameOf, requireKey, type Id } from '../keys/key.js';
 import { readPlain, valueOf, withoutThen, type Reading } from '../readonly/index.js';
 import { isThenable } from '../readonly/kinds.js';
 import { ambient, learn, newBuild, withinAsync, type Build } from '../scopes/active.js';
@@ -31,7 +31,7 @@ export function get(
   let value: unknown;
   try {
     const plan =
-      (!many && !options && graphOf(scope).binder.checked?.get(key)) || prepare(scope, key, many, options);
+      (!many && !options && graphOf(scope).planner.checked?.get(key)) || prepare(scope, key, many, options);
     const build = newBuild(scope);
     if (async) return runAsync(plan, build, key);
     ambient.build = build;
@@ -63,31 +63,32 @@ function whileResolving(key: Id, error: unknown): unknown {
 
 /** Checks that a `get` can be planned in a scope, once for each set of bindings, and gives its plan. */
 export function prepare(scope: ScopeState, key: Id, many = false, options?: GetAllOptions): Plan {
-  const { binder } = graphOf(scope);
-  const variant = many || options ? variantOf(binder, dependencyOn(toId(key), many, options)) : undefined;
-  const known = binder.checked?.get(variant ?? key);
+  const { planner } = graphOf(scope);
+  const variant =
+    many || options ? variantOf(planner, dependencyOn(requireKey(key), many, options)) : undefined;
+  const known = planner.checked?.get(variant ?? key);
   if (known) return known;
 
-  const dependency = variant ?? dependencyOn(toId(key));
+  const dependency = variant ?? dependencyOn(requireKey(key));
   try {
     check(scope, dependency);
   } catch (error) {
     // The service that asks is seen to need the key all the same, so a child that supplies it builds its own.
     const { built } = newBuild(scope);
-    if (built) learn(built, 'used', variantOf(binder, dependency));
+    if (built) learn(built, 'used', variantOf(planner, dependency));
     throw error;
   }
   // Autobinding has changed the bindings.
-  if (graphOf(scope).binder !== binder) return prepare(scope, key, many, options);
+  if (graphOf(scope).planner !== planner) return prepare(scope, key, many, options);
   scope.container.bindings.announcePlan(dependency);
 
   // A key that only an override supplies may be one of endless many, so the application must not remember it.
-  const source = sourceOf(binder.scope, key);
+  const source = sourceOf(planner.scope, key);
   if (!variant && source === NOTHING) return sharedPlanOf(dependency, graphOf(sourceOf(scope, key).scope!));
   const plan = variant
-    ? planOf(variant, binder)
-    : sharedPlanOf(dependency, graphOf(source.scope ?? binder.scope));
-  (binder.checked ??= new Map()).set(variant ?? key, plan);
+    ? planOf(variant, planner)
+    : sharedPlanOf(dependency, graphOf(source.scope ?? planner.scope));
+  (planner.checked ??= new Map()).set(variant ?? key, plan);
   return plan;
 }
 

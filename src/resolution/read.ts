@@ -78,7 +78,7 @@ function readOrdinary(source: Source, { key, steps }: Part): NonNullable<Reading
   return (scope) => {
     const build = newBuild(scope);
     // A child may have rebound the target of an alias.
-    const { version } = graphOf(scope).binder;
+    const { version } = graphOf(scope).planner;
     if (version !== checked) keptRecipe(scope, key);
     checked = version;
 

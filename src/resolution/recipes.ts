@@ -6,6 +6,7 @@ import {
   type ValueBinding,
 } from '../inversify/dependency.js';
 import { newBuild, type Build } from '../scopes/active.js';
+import { searchFields } from '../scopes/declared-fields.js';
 import type { Recipe } from '../scopes/records.js';
 import { isSupplied, sourceOf } from '../scopes/sources.js';
 import type { ScopeState } from '../scopes/state.js';
@@ -77,7 +78,7 @@ function activate(
 ): unknown {
   for (const handler of handlers)
     value = after(value, build, (last) => handler(links.contextOf(build.scope), last));
-  return owned(value, build);
+  return owned(value, build, searchFields);
 }
 
 function compileCreation({ binding, dependency }: Recipe<ValueBinding>, links: Links): Plan {

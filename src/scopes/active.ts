@@ -63,6 +63,8 @@ export const ambient = {
   storage: undefined as Storage | undefined,
   /** The id of the one scope that has ever owned an object: 0 if none has, -1 once objects may differ. */
   soleOwner: 0,
+  /** The program has made a `scopePerRequest`. */
+  servesRequests: false,
 };
 
 let storage: Storage | undefined;

@@ -91,20 +91,24 @@ export function fieldsOn(holder: object): readonly Field[] {
   return fields;
 }
 
-/** The fields of an object or a class. The first instance of a class stands for the rest, which saves a search of each. */
+/** The fields of a new object. The first instance of a class stands for the rest, which saves a search of each. */
 export function fieldsOf(object: object): readonly Field[] {
-  if (typeof object === 'function') return fieldsOn(object);
   const prototype = Object.getPrototypeOf(object) as object | null;
   let fields = prototype && onInstances.get(prototype);
   if (fields) return fields;
-  if (Array.isArray(object) || ArrayBuffer.isView(object)) return fieldsOn(prototype!);
-
   fields = onInstances.get(object);
-  if (!fields) {
-    fields = unshadowed([...gettersOn(object), ...(prototype ? fieldsOn(prototype) : [])]);
-    onInstances.set(isPlain(object) ? object : prototype!, fields);
-  }
+  if (!fields) onInstances.set(isPlain(object) ? object : prototype!, (fields = searchFields(object)));
   return fields;
+}
+
+/** The fields of this very object, which code that ran after its constructor may have added to. */
+export function searchFields(object: object): readonly Field[] {
+  if (typeof object === 'function') return fieldsOn(object);
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  const inherited = prototype ? fieldsOn(prototype) : [];
+  // Listing the members of a list would make a string of every index.
+  const isLong = ArrayBuffer.isView(object) || (Array.isArray(object) && object.length > 0);
+  return isLong ? inherited : unshadowed([...gettersOn(object), ...inherited]);
 }
 
 /** `Editor.rights`, for an instance, a prototype or a class. */

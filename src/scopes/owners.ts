@@ -80,9 +80,9 @@ export function addFieldOverride(object: object, field: Field, value: unknown): 
 }
 
 /** Makes the building scope the owner of a value that it is about to hand out, if the value has fields. */
-export function claim<T>(value: T, { scope, built, loading }: Build): T {
+export function claim<T>(value: T, { scope, built, loading }: Build, find = fieldsOf): T {
   if (typeof value !== 'object' || !value) return value;
-  const fields = fieldsOf(value);
+  const fields = find(value);
   if (!fields.length || isProtected(value)) return value;
 
   for (const field of fields) {

@@ -19,6 +19,10 @@ export function createTestContainer(parent?: Container): SingletonContainer {
       'Await disposeTestContainer() in afterEach; in concurrent tests, use container.createChild().run(fn)',
     );
   }
+  if (parent && typeof parent.isBound !== 'function') {
+    const fix = 'Pass a container, or nothing for the application container';
+    throw fault('NO_CONTAINER', 'createTestContainer() was called', 'not with a container', fix);
+  }
   const container = new SingletonContainer({
     parent: parent ?? ambient.application?.face ?? new SingletonContainer(),
   });

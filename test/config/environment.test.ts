@@ -192,3 +192,7 @@ test('an unknown option of fromEnv gets a warning that names the right ones', ()
     'fromEnv has no option "path". Its options are file, env.',
   ]);
 });
+
+test.each(['.env', 'production.env', 'config/env'])('the name of a file, %s, is no prefix', (name) => {
+  expect(() => fromEnv(name)).toThrow("as in fromEnv('APP_', { file: '.env' })");
+});

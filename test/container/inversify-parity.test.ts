@@ -378,6 +378,13 @@ const scenarios: Record<string, (make: (options?) => any) => unknown> = {
     container.getAll('n', { name: 'first', tag: { key: 'k', value: 1 } });
     return planned;
   },
+  'a key that is a number or an object'(make) {
+    const container = make();
+    const keys = [0, {}];
+    keys.forEach((key, index) => container.bind(key).toConstantValue(index));
+    container.bind('both').to(injecting(...keys));
+    return [keys.map((key) => container.get(key)), container.get('both').parts];
+  },
   errors(make) {
     @injectable()
     class Failing {

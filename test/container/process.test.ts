@@ -17,3 +17,7 @@ test('nor 50,000 dropped scopes', async () => {
 test('AsyncLocalStorage stays off until the first run', async () => {
   expect(await printedBy('async-storage')).toEqual([0, 1]);
 });
+
+test("a failed start ends under node:test's fake timers, with nothing else to keep the process alive", async () => {
+  expect(await printedBy('faked-timers')).toBe('LOAD_FAILED');
+});

@@ -1,3 +1,4 @@
+import { postConstruct } from 'inversify';
 import { fromSingleton, explain } from 'safer-singletons';
 import { overrideField } from 'safer-singletons/testing';
 import { application, Config, thrown } from '../support.js';
@@ -89,4 +90,37 @@ test('verify finds a copied field', async () => {
   const container = await application();
   const Page = mixInto(class Page {}.prototype, decorated('absent' as any)).constructor;
   expect(thrown(() => container.verify(Page)).message).toContain('Page.rights reads absent.rights, but');
+});
+
+test.each<[string, (syntax, mix) => unknown]>([
+  ['an activation handler', (syntax, mix) => syntax.to(class {}).onActivation((_, object) => mix(object))],
+  [
+    '@postConstruct',
+    (syntax, mix) => {
+      class Page {
+        @postConstruct() init() {
+          mix(this);
+        }
+      }
+      syntax.to(Page);
+    },
+  ],
+  [
+    'the constructor of a list',
+    (syntax, mix) =>
+      syntax.to(
+        class extends Array {
+          constructor() {
+            super();
+            mix(this);
+          }
+        },
+      ),
+  ],
+])('a field that is mixed in by %s follows its owner', async (_, bind) => {
+  const container = await application();
+  const Reader = decorated();
+  bind(container.bind('page'), (object) => mixInto(object, Reader));
+  const scope = container.createScope().override(Config, 'rights', 'owner');
+  expect([1, 2].map(() => scope.get<any>('page').rights)).toEqual(['owner', 'owner']);
 });

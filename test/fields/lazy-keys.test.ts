@@ -49,3 +49,16 @@ test('the decorator for a lazy key needs its parentheses too', () => {
     'The decorator for a lazy key is on a field, but it has no parentheses',
   );
 });
+
+test('a lazy key that can be looked up only later counts from then on', async () => {
+  const late: any = {};
+  class Orders {
+    @fromSingleton<any>(new LazyServiceIdentifier(() => late.key)) declare readonly user;
+  }
+  const container = await application();
+  container.bind(Orders).toSelf().inSingletonScope();
+  const resolve = () => container.createScope().override('user', 'ann').get(Orders);
+  resolve();
+  late.key = 'user';
+  expect(resolve().user).toBe('ann');
+});

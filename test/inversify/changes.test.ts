@@ -1,7 +1,7 @@
 // A child's copy of a service stands where a plain container has its one value, and each change treats it alike.
 import { Container, ContainerModule } from 'inversify';
 import { SingletonContainer } from 'safer-singletons';
-import { injecting, thrown } from '../support.js';
+import { injecting, thrown, tick } from '../support.js';
 
 function family(make = 'createChild') {
   const closed: unknown[] = [];
@@ -169,4 +169,32 @@ test.each<[string, (container) => unknown]>([
   expect(thrown(() => get(new SingletonContainer())).message).toBe(
     'get() was called, but its key is undefined. An import cycle is the usual cause: move the key to its own file.',
   );
+});
+
+test("a parent's unbind runs a child's own handlers on its copy too, each once, and waits for them", async () => {
+  const { parent, child, closed } = family();
+  parent.onDeactivation('repo', () => void closed.push('parent'));
+  child.onDeactivation('repo', () => tick().then(() => void closed.push('child')));
+  child.get('repo');
+  await parent.unbindAsync('repo');
+  await child.dispose();
+  expect(closed).toEqual(['parent', 'child', 'acme']);
+});
+
+test("a copy whose only handler is the child's is deactivated by the parent's unbind", () => {
+  const { parent, child, closed } = family();
+  parent.bind('cache').to(injecting('tenant')).inSingletonScope();
+  child.onDeactivation('cache', () => void closed.push('cache'));
+  child.get('cache');
+  parent.unbind('cache');
+  expect(closed).toEqual(['cache']);
+});
+
+test('a copy that a restore dropped is no longer the concern of an unbind', () => {
+  const { parent, child, closed } = family();
+  parent.snapshot();
+  child.get('repo');
+  parent.restore();
+  parent.unbind('repo');
+  expect(closed).toEqual([]);
 });

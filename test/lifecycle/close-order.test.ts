@@ -245,3 +245,59 @@ test('a service that an earlier disposer unbinds is deactivated once', async () 
   await container.dispose();
   expect(log).toEqual(['database']);
 });
+
+test.each<[string, (container) => unknown]>([
+  [
+    'a constant that it injects',
+    (it) => (it.bind('repo').toConstantValue(withField('database')), injecting('repo')),
+  ],
+  [
+    'its own class',
+    () => {
+      class Queue {
+        @fromSingleton<any>('database') static readonly database;
+      }
+      return Queue;
+    },
+  ],
+])('a service closes before what is read by a field of %s', async (_, make) => {
+  const log = [];
+  const container = new SingletonContainer();
+  ordinary(
+    container.bind('database').toDynamicValue(() => ({})),
+    'database',
+    log,
+  );
+  ordinary(container.bind('queue').to(make(container) as any), 'queue', log);
+  for (const key of ['queue', 'database']) container.get(key);
+  await container.dispose();
+  expect(log).toEqual(['queue', 'database']);
+});
+
+/** Each of a scope's three copies holds the one before, and the middle one has nothing to close. */
+function layered() {
+  const log: string[] = [];
+  const container = new SingletonContainer();
+  container
+    .bind('pool')
+    .toDynamicValue(() => ({}))
+    .inSingletonScope();
+  ordinary(container.bind('database').to(injecting('pool', 'user')), 'database', log);
+  container.bind('mapper').to(injecting('database')).inSingletonScope();
+  ordinary(container.bind('repo').to(injecting('mapper')), 'repo', log);
+  const child = container.createChild().override('user', 'ann');
+  child.get('repo');
+  return { log, container, child };
+}
+
+test.each<[string, (family) => unknown]>([
+  ['its parent was disposed', ({ container }) => container.dispose()],
+  ['it overrode what they hold', ({ child }) => child.override('database', {})],
+  ['it overrode what lies between them', ({ child }) => child.override('mapper', {})],
+  ['it rebound what they hold', ({ child }) => child.rebind('database').toConstantValue({})],
+])("a child's copies close in order after %s", async (_, change) => {
+  const family = layered();
+  await change(family);
+  await family.child.dispose();
+  expect(family.log).toEqual(['repo', 'database']);
+});

@@ -88,13 +88,15 @@ test('what arrives after a failed start is closed if it is a service, and droppe
   expect(dispose).toHaveBeenCalledTimes(1);
 });
 
-test('a failed start leaves no timer to hold the process up', async () => {
-  const timers = () => process.getActiveResourcesInfo().filter((name) => name === 'Timeout').length;
+test('a failed start leaves nothing to hold the process up', async () => {
+  const ports = () => process.getActiveResourcesInfo().filter((name) => name === 'MessagePort').length;
   const container = new SingletonContainer();
   container.bindSingleton('bad').toData(() => Promise.reject(new Error('bad')));
-  const before = timers();
+  const before = ports();
   await rejection(container.start());
-  expect(timers()).toBeLessThanOrEqual(before);
+  await tick();
+  await tick();
+  expect(ports()).toBeLessThanOrEqual(before);
 });
 
 test('the next application waits for the closing of one that was disposed while it started', async () => {

@@ -75,3 +75,33 @@ test("a timer that a factory or a transient service starts is in its caller's ru
   const { read } = await scope.run(() => container.getAsync('job'));
   expect([await fromFactory, await read]).toEqual(['live', 'request']);
 });
+
+describe('what a shared service gets after an await gives a scope its copy', () => {
+  const read = async ({ get }) => (await tick(), [get('config')]);
+  const inScope = (container) => container.createScope().override('config', 'mock').getAsync('repo');
+
+  test('if the start built it', async () => {
+    const container = giving('live');
+    container
+      .bind('repo')
+      .toDynamicValue((context) => read(context))
+      .inSingletonScope();
+    container.bindSingleton('queue').toService(() => ({}), { inject: ['config', 'repo'] });
+    await container.start();
+    expect(await inScope(container)).toEqual(['mock']);
+  });
+
+  test.each<[string, (syntax) => any]>([
+    ['dynamic', (syntax) => syntax.toDynamicValue(read)],
+    [
+      'resolved',
+      (syntax) => syntax.toResolvedValue(async () => (await tick(), [library.readSingleton('config')]), []),
+    ],
+  ])('if a get that could not wait began it, as a %s value', async (_, bind) => {
+    const container = giving('live');
+    bind(container.bind('repo')).inSingletonScope();
+    await container.start();
+    expect(() => container.get('repo')).toThrow('asynchronous');
+    expect(await inScope(container)).toEqual(['mock']);
+  });
+});

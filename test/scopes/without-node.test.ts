@@ -1,6 +1,6 @@
 // A browser has no `process`, and a bundler's stand-in for it has no built-in modules.
 import { jest } from '@jest/globals';
-import { thrown } from '../support.js';
+import { rejection, thrown } from '../support.js';
 
 describe.each([
   ['no process', undefined],
@@ -45,6 +45,19 @@ describe.each([
       });
     }
     expect(calls).toBe(0);
+  });
+
+  test('an aborted dispose ends', async () => {
+    const container = new library.SingletonContainer();
+    container
+      .bind('stuck')
+      .toConstantValue({})
+      .onDeactivation(() => new Promise(() => {}));
+    container.get('stuck');
+    const modules = jest.spyOn(process, 'getBuiltinModule').mockReturnValue(undefined);
+    const error = await rejection(container.dispose({ signal: AbortSignal.abort() }));
+    modules.mockRestore();
+    expect(error.message).toContain('before stuck had closed');
   });
 
   test('a warning goes to the console', () => {

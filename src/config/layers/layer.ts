@@ -40,7 +40,13 @@ export function optional(source: string | URL | undefined): ConfigLayer {
  * await loadConfig(['default.yaml', fromEnv('APP_', { file: '.env' })], schema);
  */
 export function fromEnv(prefix: string, options: FromEnvOptions = {}): ConfigLayer {
-  if (typeof prefix !== 'string' || typeof options !== 'object' || options === null) {
+  // A file's name in the place of the prefix would match no variable.
+  if (
+    typeof prefix !== 'string' ||
+    /^\.|\.env$|[/\\]/.test(prefix) ||
+    typeof options !== 'object' ||
+    options === null
+  ) {
     throw new TypeError("fromEnv takes a prefix and then options, as in fromEnv('APP_', { file: '.env' }).");
   }
   const { env, file } = options;

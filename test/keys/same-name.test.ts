@@ -1,6 +1,6 @@
 import { jest } from '@jest/globals';
 import { SingletonContainer, singletonKey } from 'safer-singletons';
-import { read, thrown, warningsOf } from '../support.js';
+import { Config, holding, read, thrown, warningsOf } from '../support.js';
 
 test('singletonKey.for gives one key for a name, in every copy of the library', async () => {
   jest.resetModules();
@@ -31,4 +31,18 @@ test('an override of a bound key, or of one with a name of its own, does not war
   for (const key of [first, second]) container.bindSingleton(key).toData(() => ({}));
   const overrideAll = () => container.createScope().override(first, {}).override(singletonKey('Request'), {});
   expect(await warningsOf(overrideAll)).toEqual([]);
+});
+
+test('a name that holds a dot is never taken for two steps, whichever is read first', async () => {
+  const paths = ['a.b', ['a.b'], 'x.a.b', ['x', 'a.b'], ['x.a', 'b']];
+  const inner = { a: { b: 'steps' }, 'a.b': 'name' };
+  for (const order of [paths, paths.toReversed()]) {
+    const container = await holding({ ...inner, x: inner, 'x.a': { b: 'outer name' } });
+    const values = new Map(order.map((path) => [path, read(container, Config, path)]));
+    expect(paths.map((path) => values.get(path))).toEqual(['steps', 'name', 'steps', 'name', 'outer name']);
+  }
+});
+
+test('a key with no name is shown as such', () => {
+  expect(thrown(() => read(new SingletonContainer(), Symbol())).message).toContain('reads (unnamed), but');
 });

@@ -231,3 +231,13 @@ test('one override is a value to one injection, and a list to another', () => {
   const scope = sharing(new SingletonContainer(), Both).createScope().override('user', 'ann');
   expect({ ...scope.get('service') }).toEqual({ one: 'ann', all: ['ann'] });
 });
+
+test("a parent's service that a chained getAll reaches keeps none of the child's values", () => {
+  const container = new SingletonContainer();
+  container.bind('plugin').to(injecting('user')).inSingletonScope();
+  container.bind('user').toConstantValue('guest');
+  const child = container.createChild().override('user', 'ann');
+  child.bind('plugin').toConstantValue({ parts: ['own'] });
+  expect(child.getAll<any>('plugin', { chained: true }).map(({ parts }) => parts[0])).toEqual(['own', 'ann']);
+  expect(container.get<any>('plugin').parts).toEqual(['guest']);
+});

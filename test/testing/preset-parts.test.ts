@@ -1,0 +1,181 @@
+// The preset's parts, one by one. test/package runs them together, under a real Jest.
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { jest } from '@jest/globals';
+import { transformSync } from 'esbuild';
+
+const require = createRequire(import.meta.url);
+const sources = fileURLToPath(new URL('../../src/testing/jest', import.meta.url));
+const DIST = '/app (1)/packages/safer-singletons/dist';
+
+/** Loads a part as if it were installed in DIST, with `given` in the place of some imports. */
+function load(name, given = {}) {
+  const { code } = transformSync(readFileSync(join(sources, `${name}.cts`), 'utf8'), {
+    loader: 'ts',
+    format: 'cjs',
+  });
+  const find = (id) => given[id] ?? (id.startsWith('.') ? load(basename(id, '.cjs')) : require(id));
+  const module: any = { exports: {} };
+  new Function('module', 'require', '__dirname', code)(module, find, `${DIST}/testing/jest`);
+  return module.exports;
+}
+
+const root = mkdtempSync(join(tmpdir(), 'preset-'));
+afterEach(() => rmSync(root, { recursive: true, force: true }));
+
+function write(files) {
+  for (const [name, text] of Object.entries<string>(files)) {
+    mkdirSync(dirname(join(root, name)), { recursive: true });
+    writeFileSync(join(root, name), text);
+  }
+}
+
+describe('the preset', () => {
+  test.each([
+    ['/app/node_modules/inversify/lib/index.js', 'to-commonjs.cjs'],
+    ['C:\\app\\node_modules\\@inversifyjs\\reflect-metadata-utils\\lib\\index.js', 'to-commonjs.cjs'],
+    ['/app/node_modules/yaml/browser/index.js', 'to-commonjs.cjs'],
+    [`${DIST}/keys/key.js`, 'to-commonjs.cjs'],
+    ['/app/src/editor.ts', 'typescript.cjs'],
+    ['/app/src/editor.js', undefined],
+    ['/app/node_modules/express/lib/index.js', undefined],
+    ['/app/node_modules/other/index.ts', undefined],
+  ])('gives %s to %s', (file, expected) => {
+    const { transform, transformIgnorePatterns } = load('preset');
+    const matches = (pattern) => new RegExp(pattern).test(file);
+    const pattern = transformIgnorePatterns.some(matches) ? undefined : Object.keys(transform).find(matches);
+    expect(pattern && basename(transform[pattern])).toBe(expected);
+  });
+
+  test('names its resolver and its hooks', () => {
+    const { resolver, setupFilesAfterEnv } = load('preset');
+    expect([resolver, ...setupFilesAfterEnv].map((file) => basename(file))).toEqual([
+      'resolver.cjs',
+      'dispose-after-each.cjs',
+    ]);
+  });
+});
+
+describe('the resolver', () => {
+  function resolve(request, existing, folder = 'src') {
+    const defaultResolver = (name) => {
+      if (existing.includes(name)) return name;
+      throw new Error(`Cannot find ${name}`);
+    };
+    try {
+      return load('resolver')(request, { basedir: join(root, folder), defaultResolver });
+    } catch (error: any) {
+      return error.message;
+    }
+  }
+
+  test.each([
+    ['./a.js', ['./a.js', './a.ts'], './a.js'],
+    ['./a.js', ['./a.ts', './a.tsx'], './a.ts'],
+    ['../a.js', ['../a.tsx'], '../a.tsx'],
+    ['./a.jsx', ['./a.tsx'], './a.tsx'],
+    ['./a.cjs', ['./a.cts'], './a.cts'],
+    ['/src/a.mjs', ['/src/a.mts'], '/src/a.mts'],
+    ['./a.js', [], 'Cannot find ./a.js'],
+    ['./a.json', ['./a.ts'], 'Cannot find ./a.json'],
+    ['chart.js', ['chart.ts'], 'Cannot find chart.js'],
+  ])('for %s among %j gives %s', (request, existing, expected) => {
+    expect(resolve(request, existing)).toBe(expected);
+  });
+
+  test('gives a package its sources only in a folder without JavaScript', () => {
+    const folders = ['node_modules/compiled', 'node_modules/modular', 'node_modules/typed', 'src'];
+    write({ [`${folders[0]}/index.js`]: '', [`${folders[0]}/a.ts`]: '', [`${folders[1]}/index.mjs`]: '' });
+    write({ [`${folders[2]}/package.json`]: '', 'src/index.js': '' });
+    expect(folders.map((folder) => resolve('./a.js', ['./a.ts'], folder))).toEqual([
+      'Cannot find ./a.js',
+      'Cannot find ./a.js',
+      './a.ts',
+      './a.ts',
+    ]);
+  });
+});
+
+describe("the transformer of a dependency's modules", () => {
+  const source = "import path from 'node:path'; export class A { x = path.sep }";
+
+  test('makes CommonJS with a source map, unless Jest runs modules', () => {
+    const { process } = load('to-commonjs');
+    const { code, map } = process(source, 'a.js', {});
+    const exports: any = {};
+    new Function('exports', 'require', code)(exports, require);
+    expect([new exports.A().x, JSON.parse(map).sources]).toEqual([require('node:path').sep, ['a.js']]);
+    expect(process(source, 'a.js', { supportsStaticESM: true })).toEqual({ code: source });
+  });
+
+  test('has another cache key for another source, file or mode', () => {
+    const { getCacheKey } = load('to-commonjs');
+    const inputs = [
+      [source, 'a.js', {}],
+      ['', 'a.js', {}],
+      [source, 'b.js', {}],
+      [source, 'a.js', { supportsStaticESM: true }],
+    ];
+    expect(new Set([...inputs, ...inputs].map((input) => getCacheKey(...input))).size).toBe(4);
+  });
+});
+
+describe("over a project's tsconfig", () => {
+  const always = { module: 'commonjs', moduleResolution: 'bundler', verbatimModuleSyntax: false };
+  const lowered = { target: 'es2022', lib: ['esnext', 'dom', 'dom.iterable', 'dom.asynciterable'] };
+
+  test.each([
+    ['6.0', undefined, { esModuleInterop: true, ...lowered }],
+    ['5.4', { module: 'node16' }, { esModuleInterop: true, ...lowered }],
+    ['5.4', { module: 'commonjs' }, {}],
+    ['5.4', { target: 'esnext', lib: ['es2023'] }, { target: 'es2022' }],
+    ['6.0', { target: 'es2020', esModuleInterop: false }, {}],
+  ])('TypeScript %s with %j gets %j', (version, compilerOptions, expected) => {
+    write({ 'a.ts': '', ...(compilerOptions && { 'tsconfig.json': JSON.stringify({ compilerOptions }) }) });
+    const made: unknown[] = [];
+    class TsJestTransformer {
+      constructor(options) {
+        made.push(options);
+      }
+      process = (source) => `compiled ${source}`;
+      getCacheKey = (source) => `key of ${source}`;
+    }
+    const typescript = { ...require('typescript'), version };
+    const transformer = load('typescript', {
+      typescript,
+      'ts-jest': { TsJestTransformer },
+    }).createTransformer();
+    const args = ['a', 'a.ts', { config: { rootDir: root } }];
+    expect([transformer.getCacheKey(...args), transformer.process(...args)]).toEqual([
+      'key of a',
+      'compiled a',
+    ]);
+    expect(made).toEqual([{ tsconfig: { ...always, ...expected }, diagnostics: { ignoreCodes: [5011] } }]);
+  });
+});
+
+test("the hooks reach every copy of the library, and report one's failure to dispose after the rest", async () => {
+  const hooks: any = {};
+  const globals = Object.fromEntries(
+    ['beforeAll', 'beforeEach', 'afterEach'].map((name) => [name, (fn) => (hooks[name] = fn)]),
+  );
+  load('dispose-after-each', { '@jest/globals': globals });
+  const key = Symbol.for('safer-singletons/test-hooks');
+  const real = globalThis[key];
+  const sound = { before: jest.fn(), after: jest.fn(async () => {}) };
+  try {
+    globalThis[key] = undefined;
+    hooks.beforeEach();
+    globalThis[key] = [sound];
+    hooks.beforeEach();
+    await hooks.afterEach();
+    globalThis[key].unshift({ after: () => Promise.reject(new Error('no')) });
+    await expect(hooks.afterEach()).rejects.toThrow('no');
+  } finally {
+    globalThis[key] = real;
+  }
+  expect([sound.before.mock.calls.length, sound.after.mock.calls.length]).toEqual([1, 2]);
+});

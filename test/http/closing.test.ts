@@ -199,7 +199,7 @@ describe('a client that hangs up', () => {
     all[2].response.end();
     expect(await timesClosed(all[2].work)).toBe(0);
     await hangUp();
-    expect(all.filter(({ work }) => work.closed)).toEqual([all[2]]);
+    expect(all.map(({ work }) => work.closed)).toEqual(paths.map((path) => Number(path === '/2')));
     for (const { response } of all) response.end();
     await settle();
     expect(all.map(({ work }) => work.closed)).toEqual(paths.map(() => 1));

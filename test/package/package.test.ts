@@ -35,7 +35,8 @@ test.each(['example.mjs', 'example.cjs'])("the README's example runs as %s", asy
 
 test('import and require give one copy of each entry', async () => {
   const project = await createProject({ 'one-copy.cjs': fixture('one-copy.cjs') });
-  expect(JSON.parse(await node(project, 'one-copy.cjs'))).toEqual([true, true, true, true]);
+  expect(JSON.parse(await node(project, 'one-copy.cjs'))).toEqual([true, true, true]);
+  expect(JSON.parse(await node(project, 'one-copy.cjs', 'safer-singletons/http'))).toEqual([true]);
 });
 
 test('the tarball holds the library and its manual, with no editor and no SQLite', async () => {

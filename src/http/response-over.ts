@@ -32,7 +32,11 @@ export function whenOver(request: IncomingMessage, response: ServerResponse, cal
   }
 
   afterCall(response, 'end', handled);
-  afterCall(response, 'destroy', handled);
+  afterCall(response, 'destroy', () => {
+    // At a hang-up Node 24 itself destroys the responses that wait their turn, just before we hear of it.
+    const isByNode = !response.socket && socket?.destroyed && !isClosed;
+    if (!isByNode) handled();
+  });
   // A handler that pipes leaves the end to the stream, which never calls it after a hang-up.
   response.on('pipe', handled);
   response.on('finish', closed);

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { jest } from '@jest/globals';
 import { transformSync } from 'esbuild';
 
-const require = createRequire(import.meta.url);
+const imported = createRequire(import.meta.url);
 const sources = fileURLToPath(new URL('../../src/testing/jest', import.meta.url));
 const DIST = '/app (1)/packages/safer-singletons/dist';
 
@@ -17,7 +17,7 @@ function load(name, given = {}) {
     loader: 'ts',
     format: 'cjs',
   });
-  const find = (id) => given[id] ?? (id.startsWith('.') ? load(basename(id, '.cjs')) : require(id));
+  const find = (id) => given[id] ?? (id.startsWith('.') ? load(basename(id, '.cjs')) : imported(id));
   const module: any = { exports: {} };
   new Function('module', 'require', '__dirname', code)(module, find, `${DIST}/testing/jest`);
   return module.exports;
@@ -106,8 +106,8 @@ describe("the transformer of a dependency's modules", () => {
     const { process } = load('to-commonjs');
     const { code, map } = process(source, 'a.js', {});
     const exports: any = {};
-    new Function('exports', 'require', code)(exports, require);
-    expect([new exports.A().x, JSON.parse(map).sources]).toEqual([require('node:path').sep, ['a.js']]);
+    new Function('exports', 'require', code)(exports, imported);
+    expect([new exports.A().x, JSON.parse(map).sources]).toEqual([imported('node:path').sep, ['a.js']]);
     expect(process(source, 'a.js', { supportsStaticESM: true })).toEqual({ code: source });
   });
 
@@ -143,7 +143,7 @@ describe("over a project's tsconfig", () => {
       process = (source) => `compiled ${source}`;
       getCacheKey = (source) => `key of ${source}`;
     }
-    const typescript = { ...require('typescript'), version };
+    const typescript = { ...imported('typescript'), version };
     const transformer = load('typescript', {
       typescript,
       'ts-jest': { TsJestTransformer },

@@ -72,7 +72,7 @@ export function closeOrder(scope: ScopeState, open: Open[]): Open[] {
       ...recipes.flatMap(({ binding }) => byBinding.get(binding.id) ?? []),
     ].sort(byCompletion);
   };
-  // Only fields can make a cycle. Within one, what was injected finished first, and so closes last.
+  // Only fields and factories can make a cycle. Within one, what was injected finished first, and so closes last.
   return dependenciesFirst(open, dependenciesOf)
     .flatMap((group) => group.sort(byCompletion))
     .reverse();

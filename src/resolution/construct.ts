@@ -4,7 +4,6 @@ import { isCatchAll, isClass, isPromise, isThenable, type Members, type Method }
 import { ambient, isAsyncFunction, newBuild, within, withinAsync, type Build } from '../scopes/active.js';
 import { fieldsOf, searchFields } from '../scopes/declared-fields.js';
 import { claim } from '../scopes/owners.js';
-import type { ScopeState } from '../scopes/state.js';
 import type { Plan } from './graph.js';
 
 // The steps that plans are put together from. A step gives a promise only if it must wait for one.
@@ -120,12 +119,14 @@ export function owned(value: unknown, build: Build, find = fieldsOf): unknown {
 }
 
 /** Makes each call of a `toFactory` function a build of its scope, which then owns the product. */
-export function owningFactory(factory: unknown, scope: ScopeState): unknown {
+export function owningFactory(factory: unknown, { scope, built }: Build): unknown {
   // A class cannot be called, and a proxy would cut it off from its private statics.
   if (typeof factory !== 'function' || isClass(factory)) return factory;
+  // A factory's binding is always in singleton scope.
+  const asked = (built!.asked = new Map());
   return new Proxy(factory, {
     apply(target, self, args): unknown {
-      const build = newBuild(scope);
+      const build = { ...newBuild(scope), asked };
       const own = (product: unknown): unknown => claim(product, build);
       const call = (): unknown => Reflect.apply(target, self, args);
       if (isAsyncFunction(target)) return withinAsync(build, () => (call() as Promise<unknown>).then(own));

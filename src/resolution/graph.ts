@@ -97,8 +97,12 @@ export function injectedBy({ binding, dependency }: Recipe): Dependency[] {
  */
 export type Reach = 'build' | 'copy' | 'all';
 
-export function edgesSeen({ used, fields }: Built, reach: Reach): Edge[] {
-  return [...(used ?? []), ...((reach !== 'build' && fields) || [])];
+export function edgesSeen({ used, fields, asked }: Built, reach: Reach): Edge[] {
+  return [
+    ...(used ?? []),
+    ...((reach !== 'build' && fields) || []),
+    ...((reach === 'all' && asked?.values()) || []),
+  ];
 }
 
 /** The edges from a recipe: those that its binding and its class declare, and those that its builds revealed. */

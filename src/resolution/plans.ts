@@ -5,7 +5,7 @@ import { refuseAsync } from '../inversify/errors.js';
 import { isId, nameOf, requireKey, type Id } from '../keys/key.js';
 import { readPlain, valueOf, withoutThen, type Reading } from '../readonly/index.js';
 import { isThenable } from '../readonly/kinds.js';
-import { ambient, learn, newBuild, withinAsync, type Build } from '../scopes/active.js';
+import { ambient, currentBuild, learn, newBuild, withinAsync, type Build } from '../scopes/active.js';
 import type { Recipe, Source } from '../scopes/records.js';
 import { isSupplied, NOTHING, sourceOf } from '../scopes/sources.js';
 import type { ScopeState } from '../scopes/state.js';
@@ -200,12 +200,23 @@ const contexts = new WeakMap<ScopeState, ResolutionContext>();
 function contextOf(scope: ScopeState): ResolutionContext {
   if (!contexts.has(scope)) {
     contexts.set(scope, {
-      get: (key: Id, options?: GetAllOptions) => get(scope, key, false, false, options),
-      getAll: (key: Id, options?: GetAllOptions) => get(scope, key, true, false, options),
-      getAsync: async (key: Id, options?: GetAllOptions) => get(scope, key, false, true, options),
-      getAllAsync: async (key: Id, options?: GetAllOptions) => get(scope, key, true, true, options),
+      get: (key: Id, options?: GetAllOptions) => ask(scope, key, false, false, options),
+      getAll: (key: Id, options?: GetAllOptions) => ask(scope, key, true, false, options),
+      getAsync: async (key: Id, options?: GetAllOptions) => ask(scope, key, false, true, options),
+      getAllAsync: async (key: Id, options?: GetAllOptions) => ask(scope, key, true, true, options),
       getActivations: (key: Id) => scope.container.bindings.activations(key),
     } as ResolutionContext);
   }
   return contexts.get(scope)!;
+}
+
+/** A `get` through a context. Whatever injects the factory that asks must close before what it was given. */
+function ask(scope: ScopeState, key: Id, many: boolean, async: boolean, options?: GetAllOptions): unknown {
+  const value = get(scope, key, many, async, options);
+  const asked = currentBuild()?.asked;
+  if (asked) {
+    const variant = (many || options) && variantOf(graphOf(scope).planner, dependencyOn(key, many, options));
+    if (!asked.has(variant || key)) asked.set(variant || key, variant || dependencyOn(key));
+  }
+  return value;
 }

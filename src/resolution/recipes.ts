@@ -102,7 +102,7 @@ function compileCreation({ binding, dependency }: Recipe<ValueBinding>, links: L
     case 'Factory':
       return (build) =>
         after(binding.factory(links.contextOf(build.scope)), build, (factory) =>
-          owningFactory(factory, build.scope),
+          owningFactory(factory, build),
         );
     case 'ConstantValue':
       return (build) => owned(binding.value, build);

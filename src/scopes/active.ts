@@ -2,7 +2,7 @@ import { orTwoCopies } from '../copies.js';
 import { fault, refusal } from '../errors.js';
 import type { Part } from '../keys/path.js';
 import { isPromise, isThenable, tagOf } from '../readonly/kinds.js';
-import type { Built, Edge, Singleton } from './records.js';
+import type { Asked, Built, Edge, Singleton } from './records.js';
 import type { ContainerState, ScopeState } from './state.js';
 
 /** A scope at work on one `get`, or on one service that it will keep. */
@@ -14,6 +14,8 @@ export interface Build {
   readonly loading: Singleton | undefined;
   /** The singleton or the singleton-scoped service that this work is for. */
   readonly built: Built | undefined;
+  /** Set if this work is a call of a `toFactory` function. */
+  readonly asked?: Asked;
   /** The values of `inRequestScope()` bindings, by binding id. */
   requests: Map<number, unknown> | undefined;
   /** The last object made that is known to be no promise. Looking for `then` on each would take a third of a `get`. */

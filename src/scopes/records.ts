@@ -61,6 +61,9 @@ export interface Recipe<Kind extends Binding = Binding> {
 /** A way from one node of the graph to a key: an injection or a `get`, or a read of one part. */
 export type Edge = Dependency | Part;
 
+/** What the calls of a `toFactory` function have asked its context for, by key or by variant. */
+export type Asked = Map<Id | Dependency, Dependency>;
+
 /** What was seen of something that a scope built to keep. */
 export interface Built {
   readonly holder: ScopeState;
@@ -68,6 +71,8 @@ export interface Built {
   used: Set<Edge> | undefined;
   /** The fields of the objects that were built as part of it. */
   fields: Set<Edge> | undefined;
+  /** A factory has it. Like a field it comes late, but it orders closing alone. */
+  asked?: Asked;
   /** The shared services that it was given, if it is a copy. */
   readonly holds: Set<Instance> | undefined;
   /** Its place in the holder's order of completion; infinite until then. */

@@ -99,6 +99,81 @@ describe.each(dependents)('%s', (_, bindDependent) => {
   });
 });
 
+describe('a service that reaches another through an injected factory', () => {
+  const asks: [string, (context) => () => unknown, string?][] = [
+    ['get', (context) => () => context.get('database')],
+    ['getAll', (context) => () => context.getAll('database')],
+    ['getAsync', (context) => () => context.getAsync('database')],
+    ['getAllAsync', (context) => () => context.getAllAsync('database')],
+    ['get after an await', (context) => async () => (await tick(), context.get('database'))],
+    ['a transient service', (context) => () => context.get('writer')],
+    ['a name', (context) => () => context.get('database', { name: 'main' }), 'main'],
+    [
+      'the second of two names',
+      (context) => () => ['spare', 'main'].map((name) => context.get('database', { name, optional: true })),
+      'main',
+    ],
+  ];
+
+  function application(log, factory, name?) {
+    const container = new SingletonContainer();
+    container.bind('session').toConstantValue('guest');
+    const database = container
+      .bind('database')
+      .toResolvedValue(() => (log.push('open'), {}), ['session'])
+      .inSingletonScope();
+    (name ? database.whenNamed(name) : database).onDeactivation(() => void log.push('database'));
+    container.bind('writer').to(injecting('database'));
+    container.bind<any>('connect').toFactory(factory);
+    container
+      .bind<any>('queue')
+      .toResolvedValue((connect) => ({ connect }), ['connect', 'session'])
+      .inSingletonScope()
+      .onDeactivation(async ({ connect }) => void (await connect(), log.push('queue')));
+    return container;
+  }
+
+  describe.each(['the container', 'createScope', 'createChild'])('in %s', (where) => {
+    test.each(asks)(
+      'closes first, once the factory has asked by %s',
+      async (_, factory, name = undefined) => {
+        const log = [];
+        const container = application(log, factory, name);
+        const scope = container[where]?.().override('session', 'ann') ?? container;
+        await scope.get('queue').connect();
+        await scope.dispose();
+        expect(log).toEqual(['open', 'queue', 'database']);
+      },
+    );
+  });
+
+  test('stays shared with a scope that overrides what the factory asked for', () => {
+    const container = application([], (context) => () => context.get('database'));
+    container.bind('user').to(injecting('connect')).inSingletonScope();
+    const user = container.get('user');
+    container.get<any>('connect')();
+    expect(container.createScope().override('database', {}).get('user')).toBe(user);
+  });
+
+  test('is not ordered by a get outside the calls of the factory', async () => {
+    const log = [];
+    const container = new SingletonContainer();
+    let kept;
+    container.bind<any>('connect').toFactory((context) => ((kept = context), () => {}));
+    ordinary(container.bind('queue').to(injecting('connect')), 'queue', log);
+    ordinary(
+      container.bind('other').toDynamicValue(() => ({})),
+      'other',
+      log,
+    );
+    container.get('queue');
+    container.get<any>('connect')();
+    kept.get('other');
+    await container.dispose();
+    expect(log).toEqual(['other', 'queue']);
+  });
+});
+
 test('where nothing orders two, ordinary services close before singletons, the last finished first', async () => {
   const log = [];
   const container = new SingletonContainer();

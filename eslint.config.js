@@ -12,7 +12,7 @@ const forbidImports = (files, regex, message, ignores = []) => ({
 // The folders of src, from the top down. The entry points of one row may not import each other either.
 const LAYERS = [
   ['editor'],
-  ['http', 'testing', 'config'],
+  ['hosts', 'testing', 'config'],
   ['container'],
   ['diagnostics'],
   ['fields'],

@@ -28,7 +28,8 @@ export default {
   },
   moduleNameMapper: {
     '^safer-singletons$': '<rootDir>/src/index.ts',
-    '^safer-singletons/(testing|config|http)$': '<rootDir>/src/$1/index.ts',
+    '^safer-singletons/(testing|config)$': '<rootDir>/src/$1/index.ts',
+    '^safer-singletons/(http|fetch|react)$': '<rootDir>/src/hosts/$1/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },
 };

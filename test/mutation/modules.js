@@ -42,7 +42,8 @@ function compile(file, names) {
 /** The TypeScript file that an import means, as jest.config.js maps it. */
 function sourceOf(name, from) {
   const [isOurs, entry = ''] = /^safer-singletons(\/\w+)?$/.exec(name) ?? [];
-  if (isOurs) return resolve(`src${entry}/index.ts`);
+  if (isOurs)
+    return [`src${entry}/index.ts`, `src/hosts${entry}/index.ts`].map((it) => resolve(it)).find(existsSync);
   const file = name.startsWith('.') && resolve(dirname(from), name).replace(/js$/, 'ts');
   return file && existsSync(file) ? file : undefined;
 }

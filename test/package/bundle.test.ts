@@ -34,7 +34,7 @@ test('a bundle of keys, fields and a container leaves out the rest, and runs wit
   `);
   expect(await new Promise((report) => runInNewContext(code, { report }))).toEqual(['dark', true]);
   expect(files).toContain('fields/decorator.js');
-  expect(files.filter((file) => /explain|read-singleton|copy-of|^(config|http|testing)/.test(file))).toEqual(
+  expect(files.filter((file) => /explain|read-singleton|copy-of|^(config|hosts|testing)/.test(file))).toEqual(
     [],
   );
 });

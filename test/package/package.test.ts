@@ -54,7 +54,7 @@ test('the main and testing entries import inversify and nothing else', async () 
 });
 
 test('the http entry imports no framework', async () => {
-  expect(await importedBy('dist/http/index.js')).toEqual(['inversify', 'node:util']);
+  expect(await importedBy('dist/hosts/http/index.js')).toEqual(['inversify', 'node:util']);
 });
 
 test('publint has no warning', async () => {

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Scope } from '../container/scope.js';
-import { fault } from '../errors.js';
+import type { Scope } from '../../container/scope.js';
+import { fault } from '../../errors.js';
 import { wrap } from './wrap.js';
 
 /** A container, or a scope. */

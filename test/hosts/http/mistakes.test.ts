@@ -1,7 +1,7 @@
 import { readSingleton } from 'safer-singletons';
 import { scopeOf, scopePerRequest } from 'safer-singletons/http';
 import { createTestContainer } from 'safer-singletons/testing';
-import { Config, thrown, warningsOf, wired } from '../support.js';
+import { Config, thrown, warningsOf, wired } from '../../support.js';
 import { app, serve } from './support.js';
 
 test("a request sees the test container's overrides, unless that belongs to another container", async () => {

@@ -5,7 +5,7 @@ import { runInThisContext } from 'node:vm';
 import { jest } from '@jest/globals';
 import { readSingleton } from 'safer-singletons';
 import { scopeOf, scopePerRequest } from 'safer-singletons/http';
-import { Config, gate, started, thrown, tick } from '../support.js';
+import { Config, gate, started, thrown, tick } from '../../support.js';
 import { app, byPath, listen, rights, serve, settle, until, Work } from './support.js';
 
 function exchange(url = '/a') {

@@ -1,6 +1,6 @@
 import { SingletonContainer } from 'safer-singletons';
 import { scopeOf, scopePerRequest } from 'safer-singletons/http';
-import { Config, Context, gate, rejection, started } from '../support.js';
+import { Config, Context, gate, rejection, started } from '../../support.js';
 import { byPath, listen, settle, until } from './support.js';
 
 /** Answers one request, whose transaction then goes on closing until the test lets it finish. */

@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { inspect } from 'node:util';
-import { release, Scope, scopeForRequest } from '../container/scope.js';
-import { orTwoCopies } from '../copies.js';
-import { fault, unknownOptions, warnOnce } from '../errors.js';
-import { ambient } from '../scopes/active.js';
+import { release, Scope, scopeForRequest } from '../../container/scope.js';
+import { orTwoCopies } from '../../copies.js';
+import { fault, unknownOptions, warnOnce } from '../../errors.js';
+import { ambient } from '../../scopes/active.js';
 import { enterScope, findScope, type Parent } from './request-scopes.js';
 import { whenOver } from './response-over.js';
 import { prepareToWrap } from './wrap.js';

@@ -7,7 +7,7 @@ import { afterEach } from '@jest/globals';
 import { inject, injectable, preDestroy } from 'inversify';
 import { readSingleton } from 'safer-singletons';
 import { scopePerRequest } from 'safer-singletons/http';
-import { application, Config, gate, wired } from '../support.js';
+import { application, Config, gate, wired } from '../../support.js';
 
 /** Depends on what a request overrides, so each request builds its own. */
 @injectable()

@@ -4,7 +4,7 @@ import { PassThrough } from 'node:stream';
 import { jest } from '@jest/globals';
 import { readSingleton } from 'safer-singletons';
 import { scopeOf, scopePerRequest } from 'safer-singletons/http';
-import { codeOf, Config, Context, gate, tick } from '../support.js';
+import { codeOf, Config, Context, gate, tick } from '../../support.js';
 import { app, byPath, listen, Report, rights, serve, settle, until, Work } from './support.js';
 
 /** Sends requests on one connection, and gives the test what their handlers would have. */

@@ -1,11 +1,11 @@
 import type { DeepReadonly, Writable } from '../types/deep-readonly.js';
-import { entriesOf, fillEntries, isBuiltin } from './builtins.js';
+import { entriesOf, fillEntries, isBuiltin } from './data/builtins.js';
 import { isExempt } from './exempt.js';
-import { serviceBehind } from './facade.js';
-import { hazardsOf } from './guards.js';
+import { serviceBehind } from './facades/facade.js';
+import { hazardsOf } from './data/guards.js';
 import { describe, detached, isBytes, isCatchAll, isPlain, namesOf, type Members } from './kinds.js';
 import { isProtected } from './mark.js';
-import { emptyCopyOf } from './protect.js';
+import { emptyCopyOf } from './data/protect.js';
 
 /**
  * Makes a deep, writable copy of shared data, for a library that changes its options or is typed as if it did.

@@ -1,11 +1,11 @@
 import type { Steps } from '../keys/path.js';
-import { entriesOf, fillEntries } from './builtins.js';
+import { entriesOf, fillEntries } from './data/builtins.js';
 import { isObject, type Members } from './kinds.js';
 import { isProtected, markProtected } from './mark.js';
 import { bindMethod, isFixedMember, memberOf } from './members.js';
-import { emptyCopyOf, freeze, holding, markCopy } from './protect.js';
+import { emptyCopyOf, freeze, holding, markCopy } from './data/protect.js';
 import { refuseServiceWrite, refuseWrite } from './refusals.js';
-import { View } from './view.js';
+import { View } from './facades/view.js';
 
 /** A value that takes the place of one part of a singleton, leaving the singleton itself untouched. */
 export class Patch {

@@ -1,6 +1,6 @@
 import { startsWith, type Steps } from '../keys/path.js';
-import { undeclared } from './data.js';
-import { serviceBehind } from './facade.js';
+import { undeclared } from './data/data.js';
+import { serviceBehind } from './facades/facade.js';
 import { detached, isBytes, isObject } from './kinds.js';
 import { isProtected } from './mark.js';
 import { bindMethod, isFixedMember, memberOf, type Changing } from './members.js';

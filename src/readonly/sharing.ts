@@ -2,12 +2,12 @@ import { refusal } from '../errors.js';
 import type { Id } from '../keys/key.js';
 import type { Part } from '../keys/path.js';
 import type { AnyClass } from '../types/container.js';
-import { copyIfData, Data } from './data.js';
+import { copyIfData, Data } from './data/data.js';
 import { needsNoView, trust } from './exempt.js';
-import { facadeOf } from './facade.js';
+import { facadeOf } from './facades/facade.js';
 import { isObject } from './kinds.js';
 import type { Changing } from './members.js';
-import { quickCopy } from './quick-copy.js';
+import { quickCopy } from './data/quick-copy.js';
 
 /** How one singleton is kept read-only, as its binding declared. */
 export interface Sharing {

@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { injectable } from 'inversify';
 import { fromSingleton } from 'safer-singletons';
 import { readOver } from '../../src/readonly/index.js';
-import { quickCopy } from '../../src/readonly/quick-copy.js';
+import { quickCopy } from '../../src/readonly/data/quick-copy.js';
 import { catchAll, Config, Context, holding, read, serving, thrown } from '../support.js';
 import { binding, constant, loaded } from './share.js';
 

@@ -1,6 +1,6 @@
-import type { Members, Method } from './kinds.js';
-import { isProtected } from './mark.js';
-import { refuseServiceWrite } from './refusals.js';
+import type { Members, Method } from '../kinds.js';
+import { isProtected } from '../mark.js';
+import { refuseServiceWrite } from '../refusals.js';
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 

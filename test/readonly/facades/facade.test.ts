@@ -2,8 +2,8 @@
 import { createHmac, createSecretKey } from 'node:crypto';
 import { inspect, promisify, types } from 'node:util';
 import { SingletonContainer } from 'safer-singletons';
-import { catchAll, Context, read, rejection, serving, started, tick } from '../support.js';
-import { facadeOf, loaded, strict } from './share.js';
+import { catchAll, Context, read, rejection, serving, started, tick } from '../../support.js';
+import { facadeOf, loaded, strict } from '../share.js';
 
 const REFUSAL = /^A service is read-only.*facade: false/;
 

@@ -1,5 +1,5 @@
 import { SingletonContainer } from 'safer-singletons';
-import { codeOf, Config, Context, read, serving } from '../support.js';
+import { codeOf, Config, Context, read, serving } from '../../support.js';
 
 class Counter {
   #secret = 0;

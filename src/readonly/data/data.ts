@@ -1,8 +1,8 @@
-import { refusal } from '../errors.js';
-import { showPart, type Part } from '../keys/path.js';
-import type { AnyClass } from '../types/container.js';
+import { refusal } from '../../errors.js';
+import { showPart, type Part } from '../../keys/path.js';
+import type { AnyClass } from '../../types/container.js';
 import { isBuiltin } from './builtins.js';
-import { isExempt, trust } from './exempt.js';
+import { isExempt, trust } from '../exempt.js';
 import { Guards } from './guards.js';
 import {
   describe,
@@ -12,10 +12,10 @@ import {
   isPlain,
   prototypesOf,
   resourceKind,
-} from './kinds.js';
-import type { Changing } from './members.js';
+} from '../kinds.js';
+import type { Changing } from '../members.js';
 import { protect, stepsTo, type Place, type Rules } from './protect.js';
-import { refuseWrite } from './refusals.js';
+import { refuseWrite } from '../refusals.js';
 import { Snapshots } from './snapshots.js';
 
 /** Whether an object is data by its looks alone: it has no methods, of its own or from a class of the user's. */

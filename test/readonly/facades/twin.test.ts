@@ -1,6 +1,6 @@
 // Random reads, calls and writes on a random object graph: a facade must answer as a bare twin of its service does.
 import fc from 'fast-check';
-import { facadeOf } from './share.js';
+import { facadeOf } from '../share.js';
 
 class Box {
   #calls = 0;

@@ -1,6 +1,6 @@
 import { BUILTIN_WRITER, isBuiltin } from './builtins.js';
-import { prototypesOf, tagOf, type Method } from './kinds.js';
-import { originalOf } from './mark.js';
+import { prototypesOf, tagOf, type Method } from '../kinds.js';
+import { originalOf } from '../mark.js';
 
 /** Source text that reaches state no copy can have: #private members, compiled or not, and native slots. */
 const PRIVATE_STATE = /\.#|#\w+ in |\.get\(this\)|private\w*\(this\b|\[native code\]/i;

@@ -1,7 +1,7 @@
-import { refusal } from '../errors.js';
-import type { Steps } from '../keys/path.js';
+import { refusal } from '../../errors.js';
+import type { Steps } from '../../keys/path.js';
 import { entriesOf, entryReaders, fillEntries, isBuiltin, shellOf } from './builtins.js';
-import { isExempt } from './exempt.js';
+import { isExempt } from '../exempt.js';
 import type { Guards } from './guards.js';
 import {
   describe,
@@ -12,9 +12,9 @@ import {
   namesOf,
   tagOf,
   type Members,
-} from './kinds.js';
-import { isProtected, markProtected, originalOf, reserveMark } from './mark.js';
-import { refuseWrite } from './refusals.js';
+} from '../kinds.js';
+import { isProtected, markProtected, originalOf, reserveMark } from '../mark.js';
+import { refuseWrite } from '../refusals.js';
 
 /** Where an object was found, as a chain back to the root. */
 export type Place = { readonly parent: Place; readonly step: PropertyKey } | undefined;

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { Readable } from 'node:stream';
-import { Config, holding, read, rejection } from '../support.js';
+import { Config, holding, read, rejection } from '../../support.js';
 
 const loaded = async (data) => (await holding(data)).get(Config);
 

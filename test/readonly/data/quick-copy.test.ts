@@ -1,7 +1,7 @@
 // A small, plain override is copied by a shorter way than any other. A Date beside it sends it the long way.
 import fc from 'fast-check';
 import { SingletonContainer } from 'safer-singletons';
-import { catchAll, Config, holding } from '../support.js';
+import { catchAll, Config, holding } from '../../support.js';
 
 /** All that can be told of a value, down to its descriptors. */
 function describeAll(value, seen: unknown[] = []) {

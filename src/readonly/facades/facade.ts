@@ -1,6 +1,6 @@
-import { looksLikeData } from './data.js';
-import { isExempt, isImmutable, needsNoView } from './exempt.js';
-import { Guards } from './guards.js';
+import { looksLikeData } from '../data/data.js';
+import { isExempt, isImmutable, needsNoView } from '../exempt.js';
+import { Guards } from '../data/guards.js';
 import { HandBack } from './hand-back.js';
 import {
   isClass,
@@ -12,11 +12,11 @@ import {
   tagOf,
   type Members,
   type Method,
-} from './kinds.js';
-import { isProtected, markProtected, reserveMark } from './mark.js';
-import { BoundMethods, type Changing } from './members.js';
-import { refuseServiceWrite } from './refusals.js';
-import { Snapshots } from './snapshots.js';
+} from '../kinds.js';
+import { isProtected, markProtected, reserveMark } from '../mark.js';
+import { BoundMethods, type Changing } from '../members.js';
+import { refuseServiceWrite } from '../refusals.js';
+import { Snapshots } from '../data/snapshots.js';
 import { View } from './view.js';
 
 type Name = string | symbol;

@@ -1,5 +1,5 @@
 import { isBuiltin, stateOf } from './builtins.js';
-import { describe, detached, isBytes, namesOf, type Members } from './kinds.js';
+import { describe, detached, isBytes, namesOf, type Members } from '../kinds.js';
 import { protect, type Job, type Rules } from './protect.js';
 
 function sameItems(a: ArrayLike<unknown>, b: ArrayLike<unknown>): boolean {

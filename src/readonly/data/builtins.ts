@@ -1,4 +1,4 @@
-import { detached, isBytes, prototypesOf, tagOf, type Method } from './kinds.js';
+import { detached, isBytes, prototypesOf, tagOf, type Method } from '../kinds.js';
 
 /** The built-in classes that keep their state out of reach of Object.freeze, and how to copy each. */
 const COPIERS = new Map<string, (source: never) => object>([

@@ -1,6 +1,6 @@
-import { looksLikeData } from './data.js';
-import { isObject, isPlain, sourceOf, type Members } from './kinds.js';
-import { isProtected } from './mark.js';
+import { looksLikeData } from '../data/data.js';
+import { isObject, isPlain, sourceOf, type Members } from '../kinds.js';
+import { isProtected } from '../mark.js';
 
 /** How far into an argument to look. It covers `removeAll([item])` and `send({ to: [user] })`, and bounds the cost. */
 const DEPTH = 2;

@@ -1,8 +1,8 @@
 // Data that its owner may still change: in a property of a service, or bound with plain inversify.
 import { effect, reactive } from '@vue/reactivity';
 import { SingletonContainer } from 'safer-singletons';
-import { catchAll, Config, Context, read, serving } from '../support.js';
-import { binding, constant, facadeOf } from './share.js';
+import { catchAll, Config, Context, read, serving } from '../../support.js';
+import { binding, constant, facadeOf } from '../share.js';
 
 const readers = {
   "a service's property": async (state) => {

@@ -1,6 +1,6 @@
-import { isExempt } from './exempt.js';
-import { hasUnlistedMembers, type Members } from './kinds.js';
-import { isProtected, markProtected } from './mark.js';
+import { isExempt } from '../exempt.js';
+import { hasUnlistedMembers, type Members } from '../kinds.js';
+import { isProtected, markProtected } from '../mark.js';
 
 /** Keeps the search for an object that occurs twice short, and the recursion shallow. */
 const MOST_OBJECTS = 100;

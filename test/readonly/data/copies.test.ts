@@ -1,6 +1,6 @@
 // What a copy keeps of the object that it was made from.
 import { SingletonContainer } from 'safer-singletons';
-import { catchAll, Config, Context, holding, read, rejection, serving, started } from '../support.js';
+import { catchAll, Config, Context, holding, read, rejection, serving, started } from '../../support.js';
 
 const overriddenWith = async (value) => (await started()).createChild().override(Config, value).get(Config);
 

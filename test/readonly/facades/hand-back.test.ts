@@ -1,6 +1,6 @@
 // What a reader hands back to a service's methods.
 import { EventEmitter } from 'node:events';
-import { facadeOf, loaded } from './share.js';
+import { facadeOf, loaded } from '../share.js';
 
 class Sink {
   write() {}

@@ -4,7 +4,7 @@ import type { Part } from '../keys/path.js';
 import type { AnyClass } from '../types/container.js';
 import { copyIfData, Data } from './data/data.js';
 import { needsNoView, trust } from './exempt.js';
-import { facadeOf } from './facades/facade.js';
+import { facadeOf, type Around } from './facades/facade.js';
 import { isObject } from './kinds.js';
 import type { Changing } from './members.js';
 import { quickCopy } from './data/quick-copy.js';
@@ -27,6 +27,8 @@ export interface SharingOptions {
   readonly immutable?: readonly AnyClass[];
   readonly expose?: readonly (string | symbol)[];
   readonly facade?: boolean;
+  /** Not an option of users: the container turns their `callbacks` into it. */
+  readonly around?: Around;
 }
 
 /** Checks the options of a binding. */
@@ -57,12 +59,19 @@ function dataSharing({ immutable = [] }: SharingOptions): Sharing {
   };
 }
 
-function serviceSharing({ expose: names, facade = true }: SharingOptions): Sharing {
+function serviceSharing({ expose: names, facade = true, around }: SharingOptions): Sharing {
   if (names && !facade) {
     throw refusal(
       'LOAD_FAILED',
       'only a facade can hide the members that expose leaves out',
       'Remove either expose or facade: false',
+    );
+  }
+  if (around && !facade) {
+    throw refusal(
+      'LOAD_FAILED',
+      'only a facade can see the calls of the methods that callbacks lists',
+      'Remove either callbacks or facade: false',
     );
   }
   const expose = names && [...names];
@@ -78,7 +87,7 @@ function serviceSharing({ expose: names, facade = true }: SharingOptions): Shari
         );
       }
       if (!facade) return trust(service);
-      return !expose && needsNoView(service) ? service : facadeOf(service, expose);
+      return !expose && !around && needsNoView(service) ? service : facadeOf(service, expose, around);
     },
     // A double is the test's own, and is handed over as it is.
     protectGiven: (value, { steps }) => (steps.length ? copyIfData(value) : value),

@@ -28,9 +28,22 @@ const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
 
 const servicesByFacade = new WeakMap<object, Service>();
 
+/** Sends readers' calls of some of a service's methods through `call`, which must call the method in its turn. */
+export interface Around {
+  readonly names: readonly Name[];
+  /** Receives the real method, the real service, and the arguments as the service should see them. */
+  readonly call: (method: Method, self: unknown, args: unknown[]) => unknown;
+}
+
 /** Gives what readers see of a service: a view of all its members, or of those in `expose`. */
-export function facadeOf(service: object, expose?: readonly Name[]): object {
-  return new Service(service, expose).facade;
+export function facadeOf(service: object, expose?: readonly Name[], around?: Around): object {
+  return new Service(service, expose, around).facade;
+}
+
+/** Gives the real service behind a facade, even behind the facade of a facade. Any other value comes back as it is. */
+export function unwrapFacade(value: unknown): unknown {
+  const service = serviceBehind(value);
+  return service ? unwrapFacade(service.original) : value;
 }
 
 /** The service behind a facade. */
@@ -46,6 +59,8 @@ export class Service implements Changing {
   readonly #views = new WeakMap<object, object>();
   readonly #promises = new WeakMap<object, object>();
   readonly #methods = new BoundMethods();
+  /** Kept apart from `#methods`, because one function may have two names of which `around` lists only one. */
+  readonly #interceptedMethods = new BoundMethods();
   readonly #snapshots = new Snapshots(
     {
       guards: new Guards((value) => this.protect(value), refuseServiceWrite),
@@ -58,6 +73,7 @@ export class Service implements Changing {
   constructor(
     readonly original: object,
     readonly expose: readonly Name[] | undefined,
+    private readonly around?: Around,
   ) {
     this.handBack = new HandBack(original);
     this.#view = expose ? new ExposedView(original, this) : new ServiceView(original, this);
@@ -86,7 +102,13 @@ export class Service implements Changing {
   }
 
   /** What readers see of a function that is a member of `holder`. */
-  methodOf(method: Method, holder: ServiceView): unknown {
+  methodOf(method: Method, holder: ServiceView, name: Name): unknown {
+    const { around } = this;
+    if (around && holder === this.#view && around.names.includes(name)) {
+      return this.#interceptedMethods.of(method, holder.original, () =>
+        this.#open(method, new InterceptedMethod(method, this, holder, around.call).proxy),
+      );
+    }
     if (method === this.original) return this.facade;
     return this.#methods.of(method, holder.original, () =>
       isLeftAlone(method) ? method : this.#open(method, new ServiceView(method, this, holder).asMethod()),
@@ -160,7 +182,7 @@ class ServiceView extends View {
     if (member === this.#method && name === this.#methodName) return this.#methodView;
     if (!isObject(member) || this.#mustBeReal(name, member)) return member;
     if (typeof member !== 'function') return this.service.protect(member);
-    this.#methodView = this.service.methodOf(member, this);
+    this.#methodView = this.service.methodOf(member, this, name);
     this.#method = member;
     this.#methodName = name;
     return this.#methodView;
@@ -199,8 +221,12 @@ class ServiceView extends View {
     // A static method runs on the subclass that it was called on.
     const isBound = holder && !(typeof caller === 'function' && holder.isInheritedBy(caller));
     return this.#finish(
-      super.apply(_, isBound ? holder.original : caller, this.service.handBack.restoreAll(args)),
+      this.invoke(isBound ? holder.original : caller, this.service.handBack.restoreAll(args)),
     );
+  }
+
+  protected invoke(self: unknown, args: unknown[]): unknown {
+    return Reflect.apply(this.original as Method, self, args);
   }
 
   override construct(_: unknown, args: unknown[], newTarget: object): object {
@@ -233,6 +259,22 @@ class ServiceView extends View {
     if (name === 'constructor') return typeof member === 'function';
     if (name === 'prototype') return typeof this.original === 'function';
     return name === '__proto__' && member === this.getPrototypeOf();
+  }
+}
+
+/** The view of a method that {@link Around} lists. */
+class InterceptedMethod extends ServiceView {
+  constructor(
+    method: Method,
+    service: Service,
+    holder: ServiceView,
+    private readonly call: Around['call'],
+  ) {
+    super(method, service, holder);
+  }
+
+  protected override invoke(self: unknown, args: unknown[]): unknown {
+    return this.call(this.original as Method, self, args);
   }
 }
 

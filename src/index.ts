@@ -3,6 +3,7 @@ export type { Scope } from './container/scope.js';
 export { explain } from './diagnostics/explain.js';
 export { SingletonError, type SingletonErrorCode } from './errors.js';
 export { decoratorFor, fromSingleton } from './fields/decorator.js';
+export { defineField } from './fields/define-field.js';
 export { readSingleton } from './fields/read-singleton.js';
 export { singletonKey } from './keys/key.js';
 export { copyOf } from './readonly/copy-of.js';

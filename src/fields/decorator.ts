@@ -58,7 +58,8 @@ function decorator(key: unknown, path: unknown): unknown {
   };
 }
 
-function newField(key: unknown, path: unknown, name: Field['name'], isStatic: boolean): Field {
+/** Checks a key and a path. A lazy key is looked up when the field is first read. */
+export function newField(key: unknown, path: unknown, name: Field['name'], isStatic: boolean): Field {
   const lookUp = (): Id => noteKeyRead(toId(key, 'INVALID_FIELD'));
   let id = isLazyKey(key) ? undefined : lookUp();
   const field = { key: id, steps: toSteps(path), name, isStatic };

@@ -9,11 +9,15 @@ type Name = Field['name'];
 /** Babel describes a field by its `initializer`. */
 export type LegacyDescriptor = PropertyDescriptor & { initializer?: unknown };
 
-/** Decorates a field under `experimentalDecorators`, with a getter on the prototype. */
+/**
+ * Decorates a field under `experimentalDecorators`, with a getter on the prototype. `otherFix` is added to the advice
+ * to write `declare`, for callers whose users may not be writing TypeScript.
+ */
 export function decorateLegacy(
   target: object,
   descriptor: LegacyDescriptor | undefined,
   field: Field,
+  otherFix = '',
 ): PropertyDescriptor {
   const { name, isStatic } = field;
   const stored = descriptor?.set && descriptor.get;
@@ -27,11 +31,11 @@ export function decorateLegacy(
   } else {
     if (descriptor?.initializer || (stored && isStorageInitialised(target, stored))) throw hasInitialiser();
     // A descriptor means an accessor, or Babel, which leaves out a field that gets a getter.
-    if (!descriptor) refuseHiding(target, name, true);
+    if (!descriptor) refuseHiding(target, name, true, otherFix);
     for (const base of prototypesOf(target)) {
       // A base class that has the getter has passed this check.
       if (Object.hasOwn(base, name)) break;
-      refuseHiding(base, name, false);
+      refuseHiding(base, name, false, otherFix);
     }
   }
 
@@ -61,14 +65,14 @@ function isStorageInitialised(prototype: object, getter: () => unknown): boolean
 }
 
 /** Refuses a field that a class defines on each instance, in front of the getter. */
-function refuseHiding(prototype: object, name: Name, isDecorated: boolean): void {
+function refuseHiding(prototype: object, name: Name, isDecorated: boolean, otherFix: string): void {
   const { named, computed } = emittedFields(prototype.constructor);
   const isSymbol = typeof name === 'symbol';
   if (isDecorated && named.get(name as string)) throw hasInitialiser();
   if (isSymbol ? isDecorated && computed : named.has(name)) {
     throw invalid(
       `${showMember(prototype, name)} compiles to a plain property that hides the getter`,
-      `Write "declare readonly ${isSymbol ? `[${name.description}]` : name}" there`,
+      `Write "declare readonly ${isSymbol ? `[${name.description}]` : name}" there${otherFix}`,
     );
   }
 }

@@ -1,6 +1,6 @@
 import type { DeepReadonly } from './deep-readonly.js';
 import type { FieldKey, Key } from './key.js';
-import type { CheckedFieldName, FieldType } from './member.js';
+import type { CheckedFieldName, FieldType, HasMember } from './member.js';
 import type { CheckedPath, Path, ValueAt } from './path.js';
 
 /**
@@ -83,6 +83,53 @@ export interface DecoratorFor {
    * }
    */
   <T>(key: FieldKey<T>): SingletonDecorator<T>;
+}
+
+/** Any class, even an abstract one or one with a private constructor. */
+type AnyClass = NewableFunction & { readonly prototype: object };
+
+/** As a parameter's type: `Name` if the class has such a field, static or not, and the field can hold `Value`. */
+type NameOfFieldFor<Class extends AnyClass, Name extends string | symbol, Value> =
+  HasMember<Class['prototype'], Name> extends true
+    ? IfHolds<FieldType<Class['prototype'], Name>, Value, Name>
+    : HasMember<Class, Name> extends true
+      ? IfHolds<FieldType<Class, Name>, Value, Name>
+      : keyof Class['prototype'];
+
+export interface DefineField {
+  /**
+   * Makes a live, read-only field that reads a whole singleton, with no decorator.
+   *
+   * @example
+   * class Editor {
+   *   declare readonly context: Context;
+   *   static {
+   *     defineField(this, 'context', Context);
+   *   }
+   * }
+   */
+  <Class extends AnyClass, Name extends string | symbol, T>(
+    type: Class,
+    name: NameOfFieldFor<Class, Name, DeepReadonly<T>>,
+    key: FieldKey<T>,
+  ): void;
+  /**
+   * Makes a live, read-only field that reads one path of a singleton, with no decorator.
+   *
+   * @example
+   * class Editor {
+   *   declare readonly rights: Rights;
+   *   static {
+   *     defineField(this, 'rights', Settings, 'rights');
+   *   }
+   * }
+   */
+  <Class extends AnyClass, Name extends string | symbol, T, const P extends Path>(
+    type: Class,
+    name: NameOfFieldFor<Class, Name, DeepReadonly<ValueAt<T, P>>>,
+    key: FieldKey<T>,
+    path: CheckedPath<T, P>,
+  ): void;
 }
 
 export interface ReadSingleton {

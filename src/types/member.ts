@@ -17,7 +17,7 @@ export type FieldType<O, Name extends string | symbol> =
 export type CheckedFieldName<O, Name extends string | symbol> =
   HasMember<O, Name> extends true ? Name : Name extends `#${string}` ? Name : keyof O;
 
-type HasMember<O, Name extends string | symbol> =
+export type HasMember<O, Name extends string | symbol> =
   unknown extends MemberType<O, Name>
     ? true
     : [MemberType<O, Name>] extends [NoSuchMember]

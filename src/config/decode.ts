@@ -29,6 +29,14 @@ export function decode({ bytes, contentType }: Content): { text: string; fault?:
   return control === -1 ? { text } : { text, fault: notText(reason, control) };
 }
 
+/** Decodes a file that holds one value. Unlike `decode`, it keeps the line ends and allows any character. */
+export function decodeVerbatim(bytes: Buffer): string {
+  const encoding = markedEncodingOf(bytes) ?? 'UTF-8';
+  const text = decodeStrictly(bytes, encoding);
+  if (text === undefined) throw notText(`it is not valid ${encoding}`, 0);
+  return text;
+}
+
 function notText(reason: string, offset: number): Fault {
   return syntax(`${reason}. Save it as UTF-8 text.`, offset);
 }

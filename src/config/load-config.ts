@@ -26,10 +26,10 @@ export async function loadConfig<Output>(
   }
   const settings = settingsFrom(options);
   try {
-    const { value, originOf } = isLayered(source)
+    const loaded = isLayered(source)
       ? await readLayers([source].flat(), settings)
       : { value: await readSource(source, settings) };
-    return await untilAborted(settings.signal, () => validate(value, schema, originOf));
+    return await untilAborted(settings.signal, () => validate(loaded, schema));
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
     throw error.toConfigError(nameOf(isLayered(source) ? undefined : source));

@@ -48,7 +48,11 @@ export function settingsFrom(options: LoadConfigOptions): Settings {
 }
 
 export function warnOfUnknownOptions(owner: string, options: object, known: readonly string[]): void {
-  for (const message of unknownOptions(owner, options, known)) process.emitWarning(message, 'ConfigWarning');
+  for (const message of unknownOptions(owner, options, known)) warn(message);
+}
+
+export function warn(message: string): void {
+  process.emitWarning(message, 'ConfigWarning');
 }
 
 function checkedHeaders(headers: Readonly<Record<string, string>>): Record<string, string> {

@@ -1,8 +1,14 @@
 import { Fault } from './fault.js';
 import type { SchemaIssue, StandardSchema } from './standard-schema.js';
 
-/** Says which layers gave the value at a path, or these keys of it. */
-export type OriginOf = (path: readonly PropertyKey[], keys: readonly string[]) => string;
+/** The value to validate, with what an error message needs to know about it. */
+export interface Loaded {
+  readonly value: unknown;
+  /** Says which layers gave the value at `path`, or gave the listed `keys` of that value. */
+  readonly originOf?: (path: readonly PropertyKey[], keys: readonly string[]) => string;
+  /** Values that no message may show, however short they are and whichever path fails. */
+  readonly secrets?: readonly string[];
+}
 
 /** Later issues are listed without their cause, as each explanation costs a search of the value. */
 const MAX_EXPLAINED = 100;
@@ -15,9 +21,8 @@ const SCHEMA_FIELDS = ['values', 'options', 'expected', 'prefix', 'suffix', 'inc
 const SCHEMA_PHRASES = /^(?:Invalid|Too) [a-z]+: |, received (?:string|number)$/g;
 
 export async function validate<Output>(
-  value: unknown,
+  { value, originOf, secrets = [] }: Loaded,
   schema: StandardSchema<Output>,
-  originOf?: OriginOf,
 ): Promise<Output> {
   const result = await schema['~standard'].validate(value);
   if (!result.issues) return result.value;
@@ -28,13 +33,13 @@ export async function validate<Output>(
     const place = (path.length === 0 ? 'the top level' : path.map(String).join('.')) + origin;
     // The path stops at a scalar: a schema that splits a string reports paths below it.
     const failing = path.reduce((part, step) => (isObject(part) ? part[step] : part), value);
-    return index < MAX_EXPLAINED ? `${place}: ${explain(issue, failing)}` : place;
+    return index < MAX_EXPLAINED ? `${place}: ${explain(issue, failing, secrets)}` : place;
   });
   throw new Fault('INVALID', `${faults.join('; ')}. Correct the configuration to fit its schema.`);
 }
 
-function explain(issue: SchemaIssue, failing: unknown): string {
-  const message = issue.message.replace(QUOTED_INPUT, '');
+function explain(issue: SchemaIssue, failing: unknown, secrets: readonly string[]): string {
+  const message = secrets.reduce(hideSecret, issue.message.replace(QUOTED_INPUT, ''));
   const ownWords = [
     ...SCHEMA_FIELDS.flatMap((field) => textsIn(issue, field)),
     ...(message.match(SCHEMA_PHRASES) ?? []),
@@ -47,6 +52,13 @@ function explain(issue: SchemaIssue, failing: unknown): string {
     : cause;
 }
 
+function hideSecret(message: string, secret: string): string {
+  if (secret.length >= MIN_HIDDEN_LENGTH)
+    return message.replaceAll(secret, '***').replaceAll(JSON.stringify(secret).slice(1, -1), '***');
+  return secret === '' ? message : hideEcho(message, secret, []);
+}
+
+/** Replaces each text and number of `value` that the message quotes. */
 function hide(message: string, value: unknown, ownWords: readonly string[]): string {
   if (isObject(value))
     return Object.values(value).reduce<string>((rest, part) => hide(rest, part, ownWords), message);
@@ -55,7 +67,7 @@ function hide(message: string, value: unknown, ownWords: readonly string[]): str
   return hideEcho(hideEcho(message, text, ownWords), JSON.stringify(text).slice(1, -1), ownWords);
 }
 
-/** Leaves a longer word alone, and the schema's own: "write" must not garble `"writer"` or `"write-all"`. */
+/** Skips a match inside a longer word or inside the schema's own words: "write" must not garble `"writer"` or `"write-all"`. */
 function hideEcho(message: string, text: string, ownWords: readonly string[]): string {
   return message.replaceAll(text, (match, start: number) => {
     const inWord = /\w/.test(message.charAt(start - 1) + message.charAt(start + text.length));

@@ -24,7 +24,7 @@ describe('a variable', () => {
     expect(await over({}, { [name]: '1' })).toStrictEqual(value);
   });
 
-  test.each(['maxSize', 'max_size', 'max-size', 'MAX_SIZE', 'maxsize', 'MaxSize'])(
+  test.each(['maxSize', 'max_size', 'max-size', 'MAX_SIZE', 'maxsize', 'MaxSize', 'Max Size'])(
     'sets the key %s of an earlier layer',
     async (key) => {
       expect(await over({ Limits: { [key]: 1, other: 2 } }, { APP_LIMITS__MAX_SIZE: '3' })).toStrictEqual({
@@ -32,6 +32,22 @@ describe('a variable', () => {
       });
     },
   );
+
+  describe.each(['group.id', 'group:id', 'group/id'])('sets the key %j', (key) => {
+    test.each(['APP_KAFKA__GROUP_ID', 'APP_KAFKA__GROUP__ID', `APP_kafka__${key}`])('as %s', async (name) => {
+      const value = await over({ kafka: { [key]: 1, group: 2 } }, { [name]: '3' });
+      expect(value).toStrictEqual({ kafka: { [key]: '3', group: 2 } });
+    });
+  });
+
+  test('steps through a key that holds dots, and leaves $schema alone', async () => {
+    const earlier = { $schema: 1, hosts: { 'a.example.com': { port: 1 } } };
+    expect(await over(earlier, { APP_HOSTS__A_EXAMPLE_COM__PORT: '2', APP_SCHEMA: '3' })).toStrictEqual({
+      $schema: 1,
+      schema: '3',
+      hosts: { 'a.example.com': { port: '2' } },
+    });
+  });
 
   test('finds a key that a layer added after other variables', async () => {
     const layers = [
@@ -79,6 +95,8 @@ describe('a variable', () => {
     [{}, { APP_DB__PORT: 'SECRET', APP_DB: 'SECRET' }, 'APP_DB and APP_DB__PORT in the environment set'],
     [{}, { APP_DB__PORT: 'SECRET', APP_db: 'SECRET' }, 'APP_DB__PORT and APP_db in the environment set'],
     [{ max_size: 1, maxSize: 2 }, { APP_MAX_SIZE: 'SECRET' }, 'both the keys "max_size" and "maxSize"'],
+    [{ 'a.b': 1, 'a:b': 2 }, { APP_A_B: 'SECRET' }, 'both the keys "a.b" and "a:b"'],
+    [{ 'a.b': 1, a: { b: 2 } }, { APP_A__B: 'SECRET' }, 'both the keys "a" and "a.b"'],
     [
       { hosts: ['a', 'b'] },
       { APP_HOSTS__0: 'SECRET' },
@@ -189,7 +207,7 @@ test('an unknown option of fromEnv gets a warning that names the right ones', ()
   fromEnv('APP_', { envFile: '.env', path: '.env' } as any);
   expect(warnings).toEqual([
     'fromEnv has no option "envFile". Did you mean file?',
-    'fromEnv has no option "path". Its options are file, env.',
+    'fromEnv has no option "path". Its options are file, env, expand, secrets.',
   ]);
 });
 

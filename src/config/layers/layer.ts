@@ -10,6 +10,10 @@ export interface FromEnvOptions {
   readonly env?: Readonly<Record<string, string | undefined>> | undefined;
   /** A `.env` file, which may be missing. The real environment wins over it. */
   readonly file?: Source | undefined;
+  /** Replaces `${NAME}` and `${NAME:-default}` in the file, from the environment and the file's own lines. */
+  readonly expand?: boolean | undefined;
+  /** Paths whose value may come from a file. For `'db.password'`, `APP_DB__PASSWORD_FILE` names that file. */
+  readonly secrets?: readonly string[] | undefined;
 }
 
 interface OptionalLayer {
@@ -49,17 +53,29 @@ export function fromEnv(prefix: string, options: FromEnvOptions = {}): ConfigLay
   ) {
     throw new TypeError("fromEnv takes a prefix and then options, as in fromEnv('APP_', { file: '.env' }).");
   }
-  const { env, file } = options;
-  // A `Map` has no entries of its own, so it would read as an environment with no variables.
+  const { env, file, expand, secrets } = options;
+  // `Object.keys` finds nothing in a `Map`, so it would read as an environment with no variables.
   if (env !== undefined && (Object(env) !== env || Symbol.iterator in env)) {
     throw new TypeError('The env option of fromEnv must be a plain object.');
   }
   if (!isSource(file)) throw new TypeError('The file option of fromEnv must be one path or URL.');
-  warnOfUnknownOptions('fromEnv', options, ['file', 'env']);
-  return { layer: 'env', prefix, env, file };
+  if (expand !== undefined && typeof expand !== 'boolean') {
+    throw new TypeError('The expand option of fromEnv must be true or false.');
+  }
+  if (secrets !== undefined && !(Array.isArray(secrets) && secrets.every((path) => isPath(path, prefix)))) {
+    throw new TypeError("The secrets option of fromEnv must be a list of paths, such as ['db.password'].");
+  }
+  warnOfUnknownOptions('fromEnv', options, ['file', 'env', 'expand', 'secrets']);
+  return { layer: 'env', prefix, env, file, expand, secrets };
 }
 
-/** Whether this is a list, or a layer that stands for a list of one. */
+/** A variable's name in the place of a path would match nothing, and the secret would silently stay unread. */
+function isPath(path: unknown, prefix: string): boolean {
+  if (typeof path !== 'string' || path === '') return false;
+  return !/^[A-Z\d_]+$/.test(path) || !(/__|_FILE$/.test(path) || (prefix !== '' && path.startsWith(prefix)));
+}
+
+/** Whether `source` is a list of layers, or one `optional` or `fromEnv` layer, which counts as a list of one. */
 export function isLayered(source: unknown): source is OptionalLayer | EnvLayer | readonly ConfigLayer[] {
   return Array.isArray(source) || ['optional', 'env'].includes(Object(source).layer);
 }

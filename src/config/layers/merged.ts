@@ -44,7 +44,7 @@ export class Merged {
     return this.#open().get(key);
   }
 
-  /** The keys of this object that differ from `name` only in case, `_` or `-`. */
+  /** The keys of this object that differ from `name` only in case and in the marks between words. At most two. */
   keysLike(name: string): readonly string[] {
     if (!this.#spellings) {
       const parts = this.#open();
@@ -61,7 +61,7 @@ export class Merged {
     return object;
   }
 
-  /** Where the values in this one came from. */
+  /** The layers and variables that gave this value and its parts. */
   origins(): string[] {
     if (!this.#parts?.size) return [this.origin];
     return [...new Set([...this.#parts.values()].flatMap((part) => part.origins()))];
@@ -82,6 +82,7 @@ export class Merged {
   }
 }
 
-function fold(name: string): string {
-  return name.replace(/[_-]/g, '').toLowerCase();
+/** Drops what a variable's name cannot spell, so that `BOOTSTRAP_SERVERS` equals `bootstrap.servers`. */
+export function fold(name: string): string {
+  return name.replace(/[_\-.:/ ]/g, '').toLowerCase();
 }

@@ -1,17 +1,21 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { inspect } from 'node:util';
-import { release, Scope, scopeForRequest } from '../../container/scope.js';
+import { Scope } from '../../container/scope.js';
 import { orTwoCopies } from '../../copies.js';
 import { fault, unknownOptions, warnOnce } from '../../errors.js';
 import { ambient } from '../../scopes/active.js';
-import { enterScope, findScope, type Parent } from './request-scopes.js';
-import { whenOver } from './response-over.js';
-import { prepareToWrap } from './wrap.js';
+import { checkedGrace } from './grace.js';
+import { enterScope, type Parent } from './request-scopes.js';
 
 /** The options of `scopePerRequest`. */
 export interface ScopePerRequestOptions<Request extends IncomingMessage = IncomingMessage> {
   /** Is told when something that a request's scope built fails to close. By default that is a process warning. */
   readonly onError?: (error: AggregateError, request: Request) => void;
+  /**
+   * Once a request's connection is gone, how many milliseconds its handler has left to end the response. After that the
+   * request's services are closed all the same. By default there is no limit, so a request that nobody ends stays open.
+   */
+  readonly graceMs?: number;
 }
 
 type Next = (error?: Error) => void;
@@ -21,7 +25,8 @@ type Next = (error?: Error) => void;
  * once the handler has ended the response.
  *
  * @example
- * app.use(scopePerRequest(container, async (scope, request) => scope.override(Session, await sessionOf(request))));
+ * const setUp = async (scope, request) => scope.override(Session, await sessionOf(request));
+ * app.use(scopePerRequest(container, setUp, { graceMs: 30_000 }));
  */
 export function scopePerRequest<Request extends IncomingMessage = IncomingMessage>(
   container: Parent,
@@ -38,32 +43,36 @@ export function scopePerRequest<Request extends IncomingMessage = IncomingMessag
   }
   if (typeof (setUp ?? warn) !== 'function')
     throw new TypeError('The set-up of scopePerRequest() must be a function. Its options come third.');
-  unknownOptions('scopePerRequest', options, ['onError']).forEach(warnOnce);
+  unknownOptions('scopePerRequest', options, ['onError', 'graceMs']).forEach(warnOnce);
   ambient.servesRequests = true;
-  const onError = options?.onError ?? warn;
+  const settings = {
+    parent: container,
+    onError: options?.onError ?? warn,
+    graceMs: checkedGrace(options?.graceMs),
+  };
 
-  function open(request: Request, response: ServerResponse): Scope {
-    const scope = scopeForRequest(container);
-    whenOver(request, response, () => {
-      // Not at once: the response's other listeners, and the lines after its end(), may still use the services.
-      Promise.resolve(scope)
-        .then(release)
-        .catch((error: AggregateError) => onError(error, request));
-    });
-    return scope;
-  }
-
-  // It must return nothing: Fastify would take a promise for a second call of `next`.
+  // The middleware must return nothing: Fastify would take a promise for a second call of `next`.
   return (request, response, next) => {
-    prepareToWrap(request, response);
-    // A second middleware adds to the first one's scope. A new scope would silently lack the first one's overrides.
-    const scope = findScope(request, container) ?? open(request, response);
-    enterScope(request, response, container, scope);
+    checkArguments(request, response);
+    const scope = enterScope(request, response, settings);
     scope.run(() => proceed(() => setUp?.(scope, request), next));
   };
 }
 
-/** Calls `next` once, after the set-up. What `next` itself throws is no failure of the set-up. */
+/** A mock will do for either argument, as long as we can tell when the response has ended. */
+function checkArguments(request: unknown, response: Partial<ServerResponse> | undefined): void {
+  if (typeof request !== 'object' || !request)
+    throw new TypeError(
+      'The middleware of scopePerRequest() was given no request. Pass it (request, response, next).',
+    );
+  if (typeof response?.end === 'function' && typeof response.on === 'function') return;
+  throw new TypeError(
+    "The middleware of scopePerRequest() was given a response without end() and on(), so it cannot tell when to close the request's services. " +
+      "Pass Node's own response: reply.raw in Fastify, context.res in Koa. In a test, give the mock both methods, or use withScope().",
+  );
+}
+
+/** Calls `next` once, after the set-up. An error that `next` itself throws is the handler's, so it is not caught here. */
 function proceed(setUp: () => unknown, next: Next): void {
   let result: unknown;
   try {
@@ -76,19 +85,19 @@ function proceed(setUp: () => unknown, next: Next): void {
     next();
     return;
   }
-  // A thenable of another library may call back in the scope of another request, and a native promise never does.
+  // Another library's thenable may call back in another request's scope. A native promise around it keeps this one's.
   Promise.resolve(result).then(
     () => next(),
     (error) => next(asFailure(error)),
   );
 }
 
-/** `next(undefined)` means success, and would let a request through without its values. */
+/** A set-up can throw `undefined`. Passed on to `next`, that would mean success, and let in a request that has no values. */
 function asFailure(thrown: unknown): Error {
   return (thrown as Error) || new Error(`The set-up of a request's scope failed with ${inspect(thrown)}.`);
 }
 
-/** A text, because Node prints only the message of an error, and refuses one from another realm, as Jest's are. */
+/** Warns with a text. Of an error Node would print only the message, and it refuses errors made in Jest's sandbox. */
 function warn(error: AggregateError): void {
   process.emitWarning(`A request's scope failed to close: ${inspect(error)}`, 'SingletonWarning');
 }

@@ -1,31 +1,25 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-
-export type WithMethod<Name extends string> = Record<Name, (...args: never[]) => unknown>;
-
-/** Replaces a method of one object. `around` gets a function that makes the original call. */
-export function wrap<Name extends string>(
-  object: WithMethod<NoInfer<Name>>,
-  name: Name,
-  around: (call: () => unknown) => unknown,
-): void {
-  const method = object[name];
-  object[name] = (...args) => around(() => method.apply(object, args));
-}
+type Method = (...args: unknown[]) => unknown;
 
 /**
- * Changes nothing but speed. Express replaces the prototypes of these two, after which V8 makes a new hidden class for
- * each property that is added to them, and our wrappers would cost more than the scope. An object that has lost a
- * property is a dictionary, which needs no hidden class.
+ * Replaces a method of one object with `around`, which gets the arguments and a function that calls the original.
+ * A mock that lacks the method is left alone.
  */
-export function prepareToWrap(request: IncomingMessage, response: ServerResponse): void {
-  // Under any other server, a dictionary is the slower of the two.
-  if (Object.hasOwn(Object.getPrototypeOf(request), 'constructor')) return;
-  addAgain(request, 'url');
-  addAgain(response, 'sendDate');
+export function wrap(object: object, name: string, around: (args: unknown[], call: Method) => unknown): void {
+  const methods = object as Record<string, Method>;
+  const method = methods[name];
+  if (typeof method !== 'function') return;
+  const call: Method = (...args) => method.apply(object, args);
+  const wrapper: Method = (...args) => around(args, call);
+  // The method may be a spy. Inheriting its properties keeps `expect(response.end).toHaveBeenCalled()` working.
+  if (Object.hasOwn(object, name)) Object.setPrototypeOf(wrapper, method);
+  methods[name] = wrapper;
 }
 
-function addAgain<T extends object>(object: T, name: keyof T): void {
-  const value = object[name];
-  delete object[name];
-  object[name] = value;
+/** Calls `callback` after each call of one object's method. */
+export function afterCall(object: object, name: string, callback: () => void): void {
+  wrap(object, name, (args, call) => {
+    const result = call(...args);
+    callback();
+    return result;
+  });
 }

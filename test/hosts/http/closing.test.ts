@@ -1,6 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { connect, constants, createServer } from 'node:http2';
-import { PassThrough } from 'node:stream';
+import { PassThrough, pipeline, promises, Readable, Stream } from 'node:stream';
+import { setTimeout } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { readSingleton } from 'safer-singletons';
 import { scopeOf, scopePerRequest } from 'safer-singletons/http';
@@ -235,6 +236,165 @@ describe('a server that gives up', () => {
     expect(await timesClosed(work)).toBe(0);
     response.end();
     expect(await timesClosed(work)).toBe(1);
+  });
+});
+
+describe('a stream that is piped into the response', () => {
+  const ignore = () => {};
+
+  test.each<[string, (response) => unknown]>([
+    ['by pipeline()', (response) => pipeline(new PassThrough(), response, ignore)],
+    ['by an old-style Stream', (response) => new Stream().pipe(response)],
+  ])('%s has the services closed at a hang-up', async (_, pipe) => {
+    const { response, work, hangUp } = await arrive();
+    pipe(response);
+    expect(await timesClosed(work)).toBe(0);
+    await hangUp();
+    expect(work.closed).toBe(1);
+  });
+
+  test('after a hang-up has the services closed', async () => {
+    const { response, work, hangUp } = await arrive();
+    await hangUp();
+    new PassThrough().pipe(response);
+    expect(await timesClosed(work)).toBe(1);
+  });
+
+  test.each<[string, (response) => unknown]>([
+    ['with end: false', (response) => new PassThrough().pipe(response, { end: false })],
+    ['by an old-style Stream with end: false', (response) => new Stream().pipe(response, { end: false })],
+    [
+      'by pipeline() with end: false',
+      (response) => promises.pipeline(Readable.from(['heading']), response, { end: false }),
+    ],
+    [
+      'with end: false, when it is used up',
+      async (response) => {
+        const source = Readable.from([]).resume();
+        await once(source, 'end');
+        source.pipe(response, { end: false });
+      },
+    ],
+    [
+      'and taken away again',
+      (response) => {
+        const source = new PassThrough();
+        source.pipe(response);
+        source.unpipe(response);
+      },
+    ],
+  ])('%s leaves the services open until the handler ends', async (_, pipe) => {
+    const { response, work, hangUp } = await arrive();
+    await pipe(response);
+    await hangUp();
+    expect(work.closed).toBe(0);
+    response.end();
+    expect(await timesClosed(work)).toBe(1);
+  });
+});
+
+describe('a connection that is cut under a handler that has begun to answer', () => {
+  const cuts: [string, (socket) => unknown][] = [
+    ['a time-out', (socket) => socket.setTimeout(1)],
+    [
+      "the application's time-out listener",
+      (socket) => socket.setTimeout(1).server.on('timeout', (it) => it.destroy()),
+    ],
+    [
+      'a listener on the socket',
+      (socket) => (socket.server.on('timeout', () => {}), socket.setTimeout(1, () => socket.destroy())),
+    ],
+    ['closeAllConnections()', (socket) => socket.server.closeAllConnections()],
+  ];
+
+  async function cutBy(cut) {
+    const arrived = await arrive();
+    arrived.response.write('first');
+    cut(arrived.request.socket);
+    await once(arrived.response, 'close');
+    expect(await timesClosed(arrived.work)).toBe(0);
+    return arrived;
+  }
+
+  test.each(cuts)('by %s closes nothing until the handler ends', async (_, cut) => {
+    const { response, work } = await cutBy(cut);
+    response.end();
+    expect(await timesClosed(work)).toBe(1);
+  });
+
+  test.each(cuts)('by %s has the services closed if Express then gives up on the handler', async (_, cut) => {
+    const { request, work } = await cutBy(cut);
+    request.socket.destroy();
+    expect(await timesClosed(work)).toBe(1);
+  });
+
+  test('by Express, after a time-out that the application ignored, has the services closed', async () => {
+    const { request, response, work } = await arrive();
+    response.write('first');
+    await once(response.setTimeout(1), 'timeout');
+    await settle();
+    request.socket.destroy();
+    await until(() => work.closed);
+  });
+
+  test('by Express closes nothing if either of two pipelined handlers may have thrown', async () => {
+    const { all, request } = await arrive(['/a', '/b']);
+    for (const { response } of all) response.write('first');
+    await once(request.socket.destroy(), 'close');
+    await settle();
+    expect(all.map(({ work }) => work.closed)).toEqual([0, 0]);
+  });
+});
+
+describe('graceMs', () => {
+  test('closes a request that nobody ends, counting from the hang-up, and only once', async () => {
+    const { response, work, hangUp } = await arrive(['/a'], { graceMs: 20 });
+    await setTimeout(60);
+    expect(work.closed).toBe(0);
+    await hangUp();
+    await until(() => work.closed);
+    response.end();
+    expect(await timesClosed(work)).toBe(1);
+  });
+
+  test('closes each pipelined request that nobody ends', async () => {
+    const { all, hangUp } = await arrive(['/a', '/b', '/c'], { graceMs: 0 });
+    await hangUp();
+    await until(() => all.every(({ work }) => work.closed === 1));
+  });
+
+  test('neither hurries a handler nor delays one that ends, and leaves no listener behind', async () => {
+    const listeners = process.listenerCount('beforeExit');
+    const { response, work, hangUp } = await arrive(['/a'], { graceMs: 600_000 });
+    await hangUp();
+    await setTimeout(20);
+    expect(work.closed).toBe(0);
+    response.end();
+    expect(await timesClosed(work)).toBe(1);
+    expect(process.listenerCount('beforeExit')).toBe(listeners);
+  });
+
+  test('is cut short when the process has nothing else to do', async () => {
+    const { work, hangUp } = await arrive(['/a'], { graceMs: 600_000 });
+    await hangUp();
+    process.emit('beforeExit', 0);
+    expect(await timesClosed(work)).toBe(1);
+  });
+
+  test('holds when only a second middleware has it', async () => {
+    const container = await app();
+    const [outer, inner] = [
+      scopePerRequest(container, byPath),
+      scopePerRequest(container, undefined, { graceMs: 1 }),
+    ];
+    let work;
+    const { dial } = await listen((request, response) =>
+      outer(request, response, () => inner(request, response, () => (work = scopeOf(request).get(Work)))),
+    );
+    const client = dial('/a');
+    await until(() => work);
+    client.destroy();
+    await until(() => work.closed);
   });
 });
 

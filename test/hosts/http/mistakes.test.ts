@@ -25,7 +25,11 @@ test('in a server, a read of an unbound key first asks whether it has lost its r
 test('options in the place of the set-up are refused, and a misspelt one warns', async () => {
   expect(() => scopePerRequest(wired(), { onError() {} } as any)).toThrow('Its options come third.');
   expect(await warningsOf(() => scopePerRequest(wired(), undefined, { onErorr() {} } as any))).toEqual([
-    'SingletonWarning: scopePerRequest has no option "onErorr". Its options are onError.',
+    'SingletonWarning: scopePerRequest has no option "onErorr". Its options are onError, graceMs.',
   ]);
   expect(await warningsOf(() => scopePerRequest(wired(), undefined, { onError() {} }))).toEqual([]);
+});
+
+test.each([-1, NaN, 2 ** 31, '100', null])('a graceMs of %p is refused', (graceMs: any) => {
+  expect(() => scopePerRequest(wired(), undefined, { graceMs })).toThrow('must be a number of milliseconds');
 });

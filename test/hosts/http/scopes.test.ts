@@ -1,7 +1,5 @@
 import { Agent, IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
-import { setFlagsFromString } from 'node:v8';
-import { runInThisContext } from 'node:vm';
 import { jest } from '@jest/globals';
 import { readSingleton } from 'safer-singletons';
 import { scopeOf, scopePerRequest } from 'safer-singletons/http';
@@ -219,28 +217,62 @@ describe('several middlewares on one request', () => {
 });
 
 describe('the request and the response', () => {
-  setFlagsFromString('--allow-natives-syntax');
-  const hasHiddenClass = runInThisContext('(object) => %HasFastProperties(object)');
+  test('keep their properties in place', async () => {
+    const both = exchange();
+    const names = both.map((it) => Object.keys(it));
+    scopePerRequest(await app(), byPath)(...both, () => {});
+    expect([both[0].url, both[1].sendDate]).toEqual(['/a', true]);
+    expect(both.map((it, index) => Object.keys(it).slice(0, names[index].length))).toEqual(names);
+  });
+});
 
-  async function passThrough(prepare) {
-    const [request, response] = exchange();
-    for (const object of [request, response]) prepare(object);
-    scopePerRequest(await app(), byPath)(request, response, () => {});
-    expect([request.url, response.sendDate]).toEqual(['/a', true]);
-    return [request, response];
-  }
+describe('a pipelined response that waits its turn', () => {
+  test.each([
+    ['write', ['text']],
+    ['write', ['text', 'utf8']],
+    ['writeContinue', []],
+    ['writeProcessing', []],
+    ['writeEarlyHints', [{ link: '</a.css>; rel=preload' }]],
+    ['end', ['text']],
+  ])("calls the callback of %s(%j) with its own request's values", async (method, args) => {
+    const [written, seen] = [gate(), gate()];
+    const { dial } = await serve(async (request, response) => {
+      if (request.url === '/first') return response.end(await written.opened);
+      response[method](...args, () => seen.open(rights()));
+      written.open('first');
+    });
+    dial('/first', '/second');
+    expect(await seen.opened).toBe('/second');
+  });
+});
 
-  test('become dictionaries if their prototypes were replaced, as Express does', async () => {
-    const both = await passThrough((it) =>
-      Object.setPrototypeOf(it, Object.create(Object.getPrototypeOf(it))),
-    );
-    expect(both.map(hasHiddenClass)).toEqual([false, false]);
+describe('a mock', () => {
+  test('with spies for methods has its services closed at end(), and the spies still answer', async () => {
+    const [request, response]: any[] = [{ url: '/a' }, { on: jest.fn(), end: jest.fn(), write: jest.fn() }];
+    const next = jest.fn(rights);
+    scopePerRequest(await app(), byPath)(request, response, next);
+    expect(next).toHaveReturnedWith('/a');
+    const work = scopeOf(request).get(Work);
+    response.write('first');
+    await settle();
+    expect(work.closed).toBe(0);
+    response.end('last');
+    await settle();
+    expect(work.closed).toBe(1);
+    expect(response.write).toHaveBeenCalledWith('first');
+    expect(response.end).toHaveBeenCalledWith('last');
+    expect(Object.keys(response)).toEqual(['on', 'end', 'write']);
   });
 
-  test('keep their properties in place under any other server', async () => {
-    const names = [];
-    const both = await passThrough((it) => names.push(Object.keys(it)));
-    expect(both.map((it, index) => Object.keys(it).slice(0, names[index].length))).toEqual(names);
+  test.each([undefined, {}, { end() {} }, { on() {} }])('%p is refused as a response', async (response) => {
+    const [scoped, next] = [scopePerRequest(await app(), byPath), jest.fn()];
+    expect(() => scoped({} as any, response as any, next)).toThrow('a response without end() and on()');
+    expect(next).not.toHaveBeenCalled();
+  });
+
+  test('that is missing is refused as a request', async () => {
+    const scoped = scopePerRequest(await app(), byPath);
+    expect(() => scoped(undefined, exchange()[1], () => {})).toThrow('was given no request');
   });
 });
 

@@ -1,6 +1,6 @@
-import { printParseErrorCode, visit } from 'jsonc-parser';
 import { syntax } from '../fault.js';
 import { LINK_BYTES, type Spend } from '../memory.js';
+import { printParseErrorCode, visit } from './parsers.js';
 import { duplicateKey, exactNumber, malformed, MAX_DEPTH, setKey, tooDeep } from './rules.js';
 
 const UNEXPECTED =

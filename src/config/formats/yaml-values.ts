@@ -1,6 +1,7 @@
-import { isAlias, isMap, isScalar, type ParsedNode, type YAMLMap } from 'yaml';
+import type { ParsedNode, YAMLMap } from 'yaml';
 import { Fault, syntax } from '../fault.js';
 import type { Spend } from '../memory.js';
+import { isAlias, isMap, isScalar } from './parsers.js';
 import { duplicateKey, isTable, MAX_DEPTH, setKey, tooDeep } from './rules.js';
 import { keyOf, scalarOf } from './yaml-scalars.js';
 

@@ -1,7 +1,8 @@
-import { Composer, type CST, type Document, type ErrorCode, isScalar, Lexer, Parser } from 'yaml';
+import type { CST, Document, ErrorCode } from 'yaml';
 import { countOf, syntax } from '../fault.js';
 import { LINK_BYTES, type Spend } from '../memory.js';
 import { DATE, readDate } from './date.js';
+import { Composer, isScalar, Lexer, Parser } from './parsers.js';
 import { malformed, MAX_DEPTH, tooDeep } from './rules.js';
 import { valueOf } from './yaml-values.js';
 

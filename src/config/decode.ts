@@ -3,13 +3,16 @@ import { type Fault, syntax } from './fault.js';
 import type { Content } from './sources/content.js';
 
 const PAGE = 'it is an HTML or XML page, such as a login page, not configuration';
-/** A tag, a doctype or a comment. `<name>:` and `<<:` are YAML keys. */
+/** Text that starts with an HTML or XML tag, doctype or comment. It must not match the YAML keys `<name>:` and `<<:`. */
 const MARKUP = /^\s*<(?:[!?]|[a-z][a-z\d]*[\s/>](?!:))/i;
-/** No format allows these, but the YAML parser would keep them in a value. */
+/** No format allows control characters, but the YAML parser would keep them in a value. */
 // eslint-disable-next-line no-control-regex
 const CONTROL_CHARACTER = /[\0-\x08\v\f\x0e-\x1f]/;
 
-/** Turns bytes into text with no byte-order mark and with `\n` line ends, and finds where it is not sound text. */
+/**
+ * Turns bytes into text with `\n` line ends and no byte-order mark. A fault is returned beside the text, and not
+ * thrown, because the caller needs the text to work out the fault's line and column.
+ */
 export function decode({ bytes, contentType }: Content): { text: string; fault?: Fault } {
   const marked = markedEncodingOf(bytes);
   const encoding = marked ?? 'UTF-8';
@@ -18,7 +21,7 @@ export function decode({ bytes, contentType }: Content): { text: string; fault?:
   const exact = decodeStrictly(bytes, encoding) ?? (charset && decodeStrictly(bytes, charset));
   const text = withLineFeeds((exact ?? new TextDecoder(encoding).decode(bytes)).replace(/^\uFEFF+/, ''));
 
-  // Checked first, because a login page is the cause whatever its encoding.
+  // Checked before the encoding: for a login page in Windows-1252, the page is the problem and not the encoding.
   if (MARKUP.test(text)) return { text, fault: syntax(`${PAGE}. Check the address and the credentials.`, 0) };
   if (exact === undefined) {
     const reason = `it is not valid ${encoding}, so it is cut short or in another encoding, such as Windows-1252`;
@@ -41,12 +44,12 @@ function notText(reason: string, offset: number): Fault {
   return syntax(`${reason}. Save it as UTF-8 text.`, offset);
 }
 
-/** Works in parts, because one replacement of millions of line ends takes many times the size of the text. */
+/** Works 64 KB at a time, because replacing millions of line ends at once takes many times the text's memory. */
 function withLineFeeds(text: string): string {
   return text.replace(/\r[^]{0,65536}\r{0,2}\n?/g, (part) => part.split(/\r\r?\n|\r/).join('\n'));
 }
 
-/** Goes by the byte-order mark, else by the zero bytes that a wide encoding puts around a first ASCII character. */
+/** The encoding that the first bytes show: a byte-order mark, or the zero bytes of an ASCII character in UTF-16. */
 function markedEncodingOf(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 4);
   if (/^(?:fffe0000|0000feff|(?!00)..000000|000000(?!00))/.test(start)) {

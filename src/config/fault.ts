@@ -9,8 +9,9 @@ interface FaultDetails {
 }
 
 /**
- * A failure of one step: its cause, then its fix. It does not know the name of the source, and never keeps the
- * error behind it: those of Node and of the parsers quote URLs, headers and lines of the file.
+ * A failure inside a load, with its cause and its fix. The caller that knows the source's name turns it into a
+ * `ConfigError`. It has no `cause`, because the errors of Node and of the parsers quote URLs, headers and lines
+ * of the file, which may hold secrets.
  */
 export class Fault extends Error {
   constructor(
@@ -27,7 +28,7 @@ export class Fault extends Error {
     const line = offset === undefined ? undefined : countOf('\n', before) + 1;
     const column = offset === undefined ? undefined : offset - before.lastIndexOf('\n');
     const place = line === undefined ? '' : ` (line ${line}, column ${column})`;
-    // Paths, keys and a schema's messages may hold line breaks and terminal escapes.
+    // Paths, keys and a schema's messages may hold line breaks and terminal escapes, which would garble a log.
     const message = `${sourceName}${place}: ${this.message}`.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ');
     return new ConfigError(this.code, `Cannot load ${message}`, { line, column, status });
   }
@@ -44,7 +45,7 @@ export function countOf(character: string, text: string): number {
   return count;
 }
 
-/** The code of one of Node's errors, such as `ENOENT`. Under Jest they fail `instanceof Error`. */
+/** The code of one of Node's errors, such as `ENOENT`. It avoids `instanceof Error`, which they fail under Jest. */
 export function systemCodeOf(error: unknown): string {
   return String((error as { code?: unknown } | undefined)?.code ?? 'unknown error');
 }

@@ -1,18 +1,18 @@
 import { getHeapStatistics } from 'node:v8';
 import { Fault } from './fault.js';
 
-/** The rest is for the schema and the application. */
+/** How much of the heap a load may use. The rest is left for the schema and the application. */
 const SHARE_OF_HEAP = 0.7;
-/** The most that V8's heap limit sets aside for new objects, where nothing can stay. */
+/** V8's heap limit includes up to this much for short-lived objects, which a parsed value cannot use. */
 const YOUNG_GENERATION_BYTES = (parseInt(process.versions.v8) < 13 ? 48 : 192) * 2 ** 20;
 
-/** Text that is built a character at a time is a chain of strings, with one link of this size for each. */
+/** V8 keeps text that is built with `+=` as a chain of pieces. Each piece costs this many bytes. */
 export const LINK_BYTES = 32;
 
-/** Throws unless there is room for `bytes` more, and beyond those for `briefly` bytes that are soon freed. */
+/** Takes `bytes` from the budget, or throws `TOO_LARGE`. `briefly` must fit too, but is not taken, as it is soon freed. */
 export type Spend = (bytes: number, briefly?: number) => void;
 
-/** A full heap ends the process and cannot be caught, so each step of a load pays ahead for what it will build. */
+/** A full heap ends the process and cannot be caught, so each step of a load first estimates what it will build. */
 export function memoryBudget(): Spend {
   const heap = getHeapStatistics().heap_size_limit;
   const budget = Math.max(heap - YOUNG_GENERATION_BYTES, heap / 4) * SHARE_OF_HEAP;

@@ -16,9 +16,9 @@ export interface LoadConfigOptions {
   readonly signal?: AbortSignal | undefined;
   /** The time limit of one attempt, redirects and body included. Default: 10,000. */
   readonly timeoutMs?: number | undefined;
-  /** How many more attempts a URL gets after a failure that may pass. Default: 2. */
+  /** How many more attempts a URL gets after a failure that may be temporary. Default: 2. */
   readonly retries?: number | undefined;
-  /** The size limit, after decompression. Default: 16 MiB. */
+  /** The size limit of each source, after decompression or `expand`. Default: 16 MiB. */
   readonly maxBytes?: number | undefined;
 }
 
@@ -41,7 +41,7 @@ export function settingsFrom(options: LoadConfigOptions): Settings {
   check(maxBytes > 0, 'maxBytes', 'a number above 0');
   check(!signal || 'aborted' in Object(signal), 'signal', 'an AbortSignal');
   warnOfUnknownOptions('loadConfig', options, OPTION_NAMES);
-  // No larger source can be held as text.
+  // A source becomes one string, so it cannot exceed V8's longest.
   const limit = Math.min(maxBytes, constants.MAX_STRING_LENGTH);
   const spend = memoryBudget();
   return { format, headers: checkedHeaders(headers), signal, timeoutMs, retries, maxBytes: limit, spend };
@@ -56,7 +56,7 @@ export function warn(message: string): void {
 }
 
 function checkedHeaders(headers: Readonly<Record<string, string>>): Record<string, string> {
-  // A `Headers` or a `Map` has no entries of its own, so the request would go out without them.
+  // `Object.entries` finds nothing in a `Headers` or a `Map`, so the request would go out without them.
   check(Object(headers) === headers && !(Symbol.iterator in headers), 'headers', 'a plain object');
   const message = new OutgoingMessage();
   try {

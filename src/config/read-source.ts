@@ -18,11 +18,12 @@ export async function readSource(
     const content = await (typeof location === 'string'
       ? readFile(location, settings)
       : download(location, settings));
-    // Decoding makes copies of the text, and every parser builds text with escapes as a chain of strings.
+    // The text takes up to two bytes a character, and decoding briefly holds copies of it.
     settings.spend(2 * content.bytes.length, 4 * content.bytes.length);
     const decoded = decode(content);
     text = decoded.text;
     if (decoded.fault) throw decoded.fault;
+    // Every parser builds a string with escapes piece by piece, which costs memory for each backslash.
     settings.spend(100 * countOf('\\', text));
     const value = (parser ?? parserFor(content, settings.format))(text, settings.spend);
     if (value !== undefined || optional) return value;

@@ -10,13 +10,13 @@ export interface Loaded {
   readonly secrets?: readonly string[];
 }
 
-/** Later issues are listed without their cause, as each explanation costs a search of the value. */
+/** Issues after this many are listed by path alone, because hiding values in each message takes a search. */
 const MAX_EXPLAINED = 100;
-/** Where valibot and arktype go on to quote the value, which a transform may have changed by then. */
+/** The end of a valibot or arktype message, which quotes the input. It is cut off, as a transformed input would escape `hide`. */
 const QUOTED_INPUT = /(?: but received |: Received | \(was ).*/s;
 /** A shorter value cannot be told from the schema's own words and limits, such as the 0 in ">0". */
 const MIN_HIDDEN_LENGTH = 4;
-/** The fields in which the libraries' issues hold what the schema asks for, and the set phrases of their messages. */
+/** Where an issue holds the schema's own words, such as an enum's choices. Those stay in a message, even if a value equals one. */
 const SCHEMA_FIELDS = ['values', 'options', 'expected', 'prefix', 'suffix', 'includes', 'pattern'];
 const SCHEMA_PHRASES = /^(?:Invalid|Too) [a-z]+: |, received (?:string|number)$/g;
 
@@ -31,7 +31,7 @@ export async function validate<Output>(
     const path = Array.from(issue.path ?? [], (step) => (typeof step === 'object' ? step.key : step));
     const origin = originOf ? ` (${originOf(path, textsIn(issue, 'keys'))})` : '';
     const place = (path.length === 0 ? 'the top level' : path.map(String).join('.')) + origin;
-    // The path stops at a scalar: a schema that splits a string reports paths below it.
+    // A schema that splits a string reports paths below it, so the walk stops at the first value that is no object.
     const failing = path.reduce((part, step) => (isObject(part) ? part[step] : part), value);
     return index < MAX_EXPLAINED ? `${place}: ${explain(issue, failing, secrets)}` : place;
   });

@@ -21,8 +21,8 @@ const ADVICE: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = 
 };
 
 /**
- * Builds the value from the parser's events: its own builder keeps the last of two keys and assigns `__proto__`.
- * `otherFormat` replaces the advice for text that is not JSON.
+ * Builds the value from the parser's events, because its own `parse` accepts a repeated key and lets `__proto__` set
+ * a prototype. `otherFormat` is the message to give for any error when the file's name shows another format.
  */
 export function parseJson(text: string, spend: Spend, otherFormat?: string): unknown {
   const top: unknown[] = [];
@@ -41,7 +41,7 @@ export function parseJson(text: string, spend: Spend, otherFormat?: string): unk
     if (open.push(collection) > MAX_DEPTH) throw tooDeep(offset);
   };
 
-  // The parser gathers spaces a character at a time.
+  // The parser builds each run of spaces a character at a time, so a very long run could fill the heap.
   for (const [spaces] of text.matchAll(/(?<![ \t])[ \t]{100}[ \t]*/g)) spend(0, LINK_BYTES * spaces.length);
   visit(
     text,
@@ -59,7 +59,7 @@ export function parseJson(text: string, spend: Spend, otherFormat?: string): unk
       onError: (code, offset, length) => {
         if (otherFormat) throw syntax(otherFormat, offset);
         const advice = ADVICE[printParseErrorCode(code)];
-        // A cut can leave half a word, such as `tr`.
+        // A file that was cut short can end in half a word, such as `tr`. Report that as an early end.
         const cut = !advice && open.length > 0 && offset + length === text.length;
         throw malformed('JSON', advice ?? UNEXPECTED, text, cut ? text.length : offset);
       },

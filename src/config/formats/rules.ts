@@ -5,7 +5,7 @@ import { Fault, syntax } from '../fault.js';
 export const MAX_DEPTH = 100;
 const HIGH_INDEX = 2 ** 30;
 
-/** Copying from a web page brings these along, and they look like a space or like nothing. */
+/** Characters that look like a space or like nothing. They come along with text copied from a web page. */
 export const INVISIBLE = /[\xa0\u2000-\u200b\u202f\u2060\u3000\ufeff]/;
 export const INVISIBLE_CHARACTER =
   'it holds an invisible character, such as a no-break space. Type the line again with plain spaces, or put the text in quotes.';
@@ -15,7 +15,7 @@ const NUMBER_TOO_LARGE = 'a number is too large to represent. Put it in quotes i
 export const IMPOSSIBLE_DATE =
   'a date or time is impossible or malformed. Write a real one in the form YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ, or put it in quotes if it is text.';
 
-/** A parser's complaint, unless the text at its place shows a cause that the parser does not know of. */
+/** The fault for a parser's error. If the text at `offset` shows a likelier cause, such as pasted text, it names that. */
 export function malformed(format: string, message: string, text: string, offset: number): Fault {
   const rest = text.slice(offset);
   const word = /^[^ \t\n"']*/.exec(rest)?.[0] ?? '';
@@ -48,7 +48,7 @@ export function isTable(value: unknown): value is Record<string, unknown> {
 
 /** Assigning to `__proto__` would change the object's prototype; this makes it a key like any other. */
 export function setKey(object: object, key: string, value: unknown): void {
-  // For a key such as "999", V8 takes room for every lower number, unless the object has held a far higher one.
+  // For a key such as "999", V8 allocates an array of 1,000 slots. Adding a huge index once makes it use a hash table.
   if (/^\d{2,4}$/.test(key) && !(HIGH_INDEX in object)) {
     Reflect.set(object, HIGH_INDEX, 0);
     Reflect.deleteProperty(object, HIGH_INDEX);

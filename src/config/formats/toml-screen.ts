@@ -3,22 +3,22 @@ import { LINK_BYTES, type Spend } from '../memory.js';
 import { readDate } from './date.js';
 import { exactNumber, IMPOSSIBLE_DATE, MAX_DEPTH, tooDeep } from './rules.js';
 
-/** About what the parser and the copy of its result hold for one table, one date and each of these marks. */
+/** Estimates of the memory that parsing takes for one table, one date and each punctuation mark. */
 const TABLE_BYTES = 750;
 const DATE_BYTES = 300;
 const MARK_BYTES: Partial<Record<string, number>> = { '=': 380, ',': 70, '[': 200, '{': 300, '\n': 40 };
-/** A key that is a small number, or has an escaped digit: V8 makes room in its table for all the numbers below it. */
+/** A key that is a small number, or may be one once unescaped. V8 allocates a slot for every lower number too. */
 const INDEX = /(?<![\w-])(?:10|\d)?\d\d(?![\w-])|\\(?:x|u00|U0{6})3/g;
 
-/** A string in one of its four quotes. One that is not closed takes the rest, and is left to the parser. */
+/** A string in any of TOML's four kinds of quote. An unclosed one matches to the end, and the parser reports it. */
 const STRING =
   /"""[^]*?(?<!\\)(?:\\\\)*"{3,5}|'''[^]*?'{3,5}|(?!"""|''')(?:"[^\n]*?(?<!\\)(?:\\\\)*"|'[^'\n]*')|["'][^]*/;
 const MARK_OR_WORD = /([[\]{}=,\n])|([\w:+.-]+(?: \d\d:[\w:+.-]*)?)/;
 const TOKEN = new RegExp(`#[^\\n]*|(?:${STRING.source}|${MARK_OR_WORD.source})(?=([ \\t]*[=.])?)`, 'g');
 
 /**
- * Finds what the TOML parser lets through and its result no longer shows: it rolls 30 February over, turns 1e999
- * into Infinity, and builds tables until memory runs out. Other faults are left to the parser.
+ * Scans the text before the TOML parser does, for faults that cannot be found afterwards: the parser reads
+ * 30 February as a day in March, turns 1e999 into Infinity, and builds tables until memory runs out.
  */
 export function screenToml(text: string, spend: Spend): void {
   let inValue = false;
@@ -31,7 +31,7 @@ export function screenToml(text: string, spend: Spend): void {
       dots += countOf('.', word);
       for (const [digits] of mark || token.startsWith('#') ? [] : token.matchAll(INDEX)) {
         const slots = digits.startsWith('\\') ? 1024 : Number(digits);
-        // Rising numbers in one table share their room.
+        // When the keys of one table count upwards, each needs only the slots beyond the last.
         spend(40 * (slots > lastIndex && dots === 0 ? slots - lastIndex : slots));
         lastIndex = slots;
       }

@@ -18,7 +18,7 @@ function tomlFault({ message, line, column }: TomlError, text: string): Fault {
   let lineStart = 0;
   for (let count = 1; count < line; count++) lineStart = text.indexOf('\n', lineStart) + 1;
   const offset = lineStart + column - 1;
-  // The first line is a fixed phrase; the others quote the file.
+  // Only the first line of the parser's message is used, because the others quote the file.
   const reason = /: (.*)/.exec(message)?.[1] ?? 'this text is not expected';
   if (reason.includes('date')) return syntax(IMPOSSIBLE_DATE, offset);
   if (reason.includes('redefine'))
@@ -30,7 +30,7 @@ function tomlFault({ message, line, column }: TomlError, text: string): Fault {
   return malformed('TOML', `${reason}. ${fix}.`, text, offset);
 }
 
-/** The parser's tables have no prototype, and its dates print differently from a `Date`. */
+/** Copies the result into plain objects and `Date`s: the parser's tables have no prototype, and its dates are a subclass. */
 function ordinary(value: unknown, depth: number): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (value instanceof TomlDate) {

@@ -2,11 +2,11 @@ import type { Scalar } from 'yaml';
 import { syntax } from '../fault.js';
 import { exactNumber, IMPOSSIBLE_DATE, INVISIBLE, INVISIBLE_CHARACTER } from './rules.js';
 
-/** Where the writer meant a space, and YAML sees part of a key or a value. */
+/** An invisible character at either end or after a colon. The writer meant a space, but YAML would keep it as text. */
 const FALSE_SPACE = new RegExp(`(?:^|:)${INVISIBLE.source}|${INVISIBLE.source}$`);
 /** In these scripts, the ideographic space is ordinary text. */
 const EAST_ASIAN = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}]/u;
-/** What was meant as a date has a likely year, a likely month and day, or a time. A part number has none. */
+/** Tells a mistyped date from a part number such as 1234-56-78: a date has a likely year, month and day, or time. */
 const LIKE_A_DATE = /^(?:19|2[01])|^\d+-(?:0?\d|1[0-2])-(?:[0-2]?\d|3[01])$|:/;
 
 /** Keys keep their spelling: `1.10` does not become `1.1`. */
@@ -33,7 +33,7 @@ export function scalarOf({ value, source, type, range: [offset] }: Scalar.Parsed
 function hasFalseSpace(source: string, text: string, offset: number): boolean {
   if (!FALSE_SPACE.test(source)) return false;
   const mark = text.slice(0, offset).trimEnd();
-  // Text that starts its line stands where a key would. After a key, on its line, it cannot be one.
+  // Text at the start of a line may be a key whose colon lacks a real space, so it gets no exception.
   if (text.slice(mark.length, offset).includes('\n') || mark === '') return true;
   const words = mark.endsWith(':') ? source.replaceAll(':', '_') : source;
   const isEastAsian = EAST_ASIAN.test(words.split(':', 1)[0] ?? '');

@@ -18,8 +18,8 @@ const BAD_MERGE = 'the merge key << cannot merge this value. Give it a mapping, 
 const TWO_MERGES = 'two << merges set the same key. Write one, as <<: [*a, *b], where the first wins.';
 
 /**
- * Turns the nodes of one YAML document into plain data, in document order. The parser's own `toJS` searches the
- * document for each alias, refuses the 101st use of an anchor, and lets an alias contain itself.
+ * Turns the nodes of one YAML document into plain data, in document order. The parser's own `toJS` will not
+ * do: it searches the document for each alias, refuses the 101st use of an anchor, and lets an alias contain itself.
  */
 export function valueOf(root: ParsedNode, text: string, spend: Spend): unknown {
   /** An anchor has no value until its node has been read to the end. */

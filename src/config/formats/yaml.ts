@@ -40,13 +40,13 @@ export function parseYaml(text: string, spend: Spend): unknown {
 
 function documentsOf(text: string, spend: Spend): Document.Parsed[] {
   const composer = new Composer({
-    // Whatever a %YAML directive says, so that `no` and `12:30` mean the same in every file.
+    // Use YAML 1.2 even under a %YAML 1.1 directive, so that `no` and `12:30` mean the same in every file.
     schema: 'core',
     merge: true,
-    // The parser's own date tag rolls impossible dates over.
+    // The parser's own date tag would read 30 February as a day in March.
     customTags: [{ tag: 'tag:yaml.org,2002:timestamp', default: true, test: DATE, resolve: readDate }],
     resolveKnownTags: false,
-    // The parser's check compares every pair of keys; `valueOf` makes it in linear time.
+    // The parser finds repeated keys by comparing every pair, so `valueOf` checks for them instead.
     uniqueKeys: false,
   });
   // The composer makes an `Error` for each fault, and the stack traces of a damaged megabyte would fill the heap.
@@ -76,7 +76,7 @@ function* tokensOf(text: string, spend: Spend): Generator<CST.Token> {
   yield* parser.end();
 }
 
-/** About what the parser's two trees hold for one piece of text. A colon after no key stands for two empty nodes. */
+/** Estimates the memory that parsing takes for one token. A colon with no key costs more, as it makes two empty nodes. */
 function treeBytesFor(lexeme: string, before: string): number {
   if (/^(?:[[{?-]|[*!]\S*)$/.test(lexeme) || (lexeme === ':' && /[\s,]/.test(before))) return 800;
   if (lexeme === '---' || lexeme === '...') return 1400;

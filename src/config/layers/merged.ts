@@ -1,12 +1,13 @@
 import { isTable, setKey } from '../formats/rules.js';
 import type { Spend } from '../memory.js';
 
-/** About what one key costs here, with its copy in the merged value. */
+/** About how much memory one key takes here, with its copy in the merged value. */
 const BYTES_PER_KEY = 520;
 
 /**
- * One value of the merged layers, with the layer that gave it. An object is taken apart only when a later layer
- * reaches into it, so a layer costs what it sets. No layer's own objects are changed: YAML aliases share them.
+ * One node in the tree of merged layers: a value, and the layer that gave it. An object gets child nodes only when
+ * a later layer sets something inside it, so a small layer over a large one is cheap. The parsed objects are never
+ * changed, because YAML aliases make several keys share one object.
  */
 export class Merged {
   readonly isTable: boolean;
@@ -21,14 +22,14 @@ export class Merged {
     this.isTable = isTable(given);
   }
 
-  /** What stands in this place once `value` is laid over it: objects merge, and everything else replaces. */
+  /** Lays `value` over this node, and returns the resulting node. Objects merge, and everything else replaces. */
   merge(value: unknown, origin: string): Merged {
     if (!this.isTable || !isTable(value)) return new Merged(value, origin, this.spend);
     for (const key of Object.keys(value)) this.set(key, value[key], origin);
     return this;
   }
 
-  /** Lays `value` over the key of this object, and returns what then stands there. */
+  /** Lays `value` over one key of this object, and returns that key's node. */
   set(key: string, value: unknown, origin: string): Merged {
     const earlier = this.get(key);
     if (!earlier) {

@@ -2,12 +2,12 @@ import { Fault } from '../fault.js';
 import type { Settings } from '../options.js';
 
 const FIRST_BACKOFF_MS = 250;
-/** Bounds `Retry-After` too: a server must not hold up a start for an hour. */
+/** The longest wait between attempts, even if `Retry-After` asks for more: a server must not hold up a start for an hour. */
 const MAX_WAIT_MS = 5000;
-/** Node fires a longer timer at once. */
+/** The longest delay that `setTimeout` takes. With a longer one it fires at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** Its signal fires once the outcome is known, to free what it opened. */
+/** Work that can be cut short. `ended` aborts on success, failure or time-out, so that the work closes what it opened. */
 export type Work<T> = (ended: AbortSignal) => Promise<T>;
 
 /** Runs `attempt` until it succeeds, fails for good or has no retries left. */

@@ -12,7 +12,7 @@ const { O_NONBLOCK, O_RDONLY } = constants;
 export function readFile(path: string, settings: Settings): Promise<Content> {
   return withTimeLimit(settings, async (signal) => {
     try {
-      // As a file, a pipe is read by a thread that no signal stops, and that keeps the process from ending.
+      // A pipe is read as a socket. A file stream would block a thread that no signal stops, and the process could not end.
       const chunks = (await stat(path)).isFIFO()
         ? new Socket({ fd: openSync(path, O_RDONLY | O_NONBLOCK), writable: false, signal })
         : createReadStream(path, { signal });

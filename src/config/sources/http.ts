@@ -47,7 +47,7 @@ async function follow(source: URL, settings: Settings, signal: AbortSignal): Pro
         process.emitWarning(`${nameOf(source)} redirects to ${target.origin}, ${risk}.`, 'ConfigWarning');
       }
       url = target;
-      // For good: another origin must not be able to aim the caller's credentials by redirecting back.
+      // Never reset: by redirecting back, another origin could send the caller's credentials to a path of its choice.
       leftOrigin ||= url.origin !== source.origin;
     } finally {
       response.destroy();
@@ -90,7 +90,7 @@ function redirectTarget({ headers, statusCode: status }: IncomingMessage, from: 
 }
 
 function statusFault(status: number, response: IncomingMessage, leftOrigin: boolean): Fault {
-  // The server's own status text may echo the request.
+  // Uses the standard status text, because the server's own may repeat secrets from the request.
   const reason = `the server answered ${status} ${STATUS_CODES[status] ?? ''}`.trim();
   const mayPass = status === 408 || status === 429 || status >= 500;
   const retryAfterMs = mayPass ? millisecondsOf(response.headers['retry-after'] ?? '') : undefined;

@@ -7,7 +7,7 @@ export type Source = string | URL;
 const URL_START = /^\s*(?:(?:file|https?):|[a-z][a-z\d+.-]+:\/\/)/i;
 const BAD_URL = 'the URL is not valid. Check the host and the port, and percent-encode any password.';
 
-/** Gives a file as its path, and a web address as a URL of its own. */
+/** Gives a path for a file, or a new `URL` for a web address. */
 export function locate(source: Source | undefined): string | URL {
   const text = typeof source === 'string' ? source : source?.href;
   if (!text) throw new Fault('NOT_FOUND', 'no source was given. Pass a path or a URL.');
@@ -27,7 +27,7 @@ export function isHttp(url: URL): boolean {
 /** The source as messages show it: with no credentials, query or fragment. */
 export function nameOf(source: Source | undefined): string {
   if (typeof source === 'string' && source !== '' && !URL_START.test(source)) {
-    // A URL that lacks its scheme arrives here as a path.
+    // A URL that lacks its scheme looks like a path, so a password and a query are hidden here too.
     return source.replace(/:[^/\\]*@/, ':***@').replace(/\?.*=.*/s, '');
   }
   const url = URL.parse(typeof source === 'string' ? source : (source?.href ?? ''));
@@ -37,10 +37,10 @@ export function nameOf(source: Source | undefined): string {
 
 function pathOf({ href }: URL): string {
   try {
-    // Dropping the rest, as a URL asks, would read another file than the one meant by `notes#2.json`.
+    // `fileURLToPath` drops everything after a # or ?, so for `notes#2.json` it would name the wrong file.
     if (!/[#?]/.test(href)) return fileURLToPath(href);
   } catch {
-    // The same advice fits a stray % and a host name.
+    // It throws for a stray % or a host name, and the advice below fits those too.
   }
   const fix = 'Pass the plain path, or make the URL with pathToFileURL';
   throw new Fault('UNREADABLE', `the URL has a host, or an unescaped #, ? or %. ${fix}.`);

@@ -1,8 +1,8 @@
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type TypeScript from 'typescript';
+import { nativeRequire } from '../native-require.js';
 
-const ts: typeof TypeScript = createRequire(import.meta.url)('typescript');
+const ts: typeof TypeScript = nativeRequire('typescript');
 
 export const compilerOptions = {
   target: 'es2022',

@@ -8,7 +8,7 @@ export interface Block {
   language: string;
   /** The words after the language. */
   flags: string[];
-  /** From a first line such as `// editor.ts`. */
+  /** From a first line such as `// editor.ts` or `# default.yaml`. */
   name: string | undefined;
   code: string;
 }
@@ -29,7 +29,7 @@ export function blocksOf(text: string): Block[] {
   return [...text.matchAll(FENCED)].map(({ 1: indent, 3: info, 4: body, index }) => {
     const [language, ...flags] = info.trim().split(/\s+/);
     const code = body.replace(new RegExp(`^${indent}`, 'gm'), '');
-    const name = /^\/\/ ([\w./-]+\.(?:[cm]?[jt]s|json))(?=:|\s)/.exec(code)?.[1];
+    const name = /^(?:\/\/|#) ([\w./-]*\.(?:[cm]?[jt]s|json|yaml|env))(?=:|\s)/.exec(code)?.[1];
     return { line: text.slice(0, index).split('\n').length, language, flags, name, code };
   });
 }

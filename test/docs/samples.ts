@@ -7,6 +7,7 @@
 //   ```ts test      also passes under the Jest preset
 //
 // A block whose first line is `// name.ts` can be imported as './name.js' on the same page.
+// A yaml or dotenv block whose first line is `# name` is a file that the page's programs can read.
 import { join } from 'node:path';
 import { node, SLOW } from '../package/commands.js';
 import { createProject, type Files, link, runJest } from '../package/project.js';
@@ -24,6 +25,13 @@ const isLegacy = ({ flags }: Block) => !flags.includes('standard');
 const filesOf = (samples: Block[]) =>
   Object.fromEntries(samples.map((sample) => [fileOf(sample), '\n'.repeat(sample.line) + sample.code]));
 
+const dataOf = (blocks: Block[]) =>
+  Object.fromEntries(
+    blocks
+      .filter(({ language, name }) => name && /^(yaml|dotenv)$/.test(language))
+      .map(({ name, code }) => [name, code]),
+  );
+
 /** A project with the checkout's development packages, and with `clients` from test/clients. */
 export async function createSampleProject(files: Files, clients: string[] = []) {
   const packages = Object.keys(manifest.devDependencies).filter((name) => !clients.includes(name));
@@ -32,9 +40,9 @@ export async function createSampleProject(files: Files, clients: string[] = []) 
   return project;
 }
 
-export async function build(samples: Block[], clients: string[] = []) {
+export async function build(samples: Block[], clients: string[] = [], data: Files = {}) {
   const project = await createSampleProject(
-    { 'package.json': { type: 'module' }, ...filesOf(samples) },
+    { 'package.json': { type: 'module' }, ...data, ...filesOf(samples) },
     clients,
   );
   const errors = [true, false].flatMap((legacy) => {
@@ -46,12 +54,11 @@ export async function build(samples: Block[], clients: string[] = []) {
 
 /** Declares the tests of one page. */
 export function testSamples(page: string, clients: string[] = []) {
-  const samples = blocksOf(readPage(page)).filter(({ language }) =>
-    /^([cm]?tsx?|typescript)$/i.test(language),
-  );
+  const blocks = blocksOf(readPage(page));
+  const samples = blocks.filter(({ language }) => /^([cm]?tsx?|typescript)$/i.test(language));
   if (samples.length === 0) return;
   let building: ReturnType<typeof build>;
-  const built = () => (building ??= build(samples, clients));
+  const built = () => (building ??= build(samples, clients, dataOf(blocks)));
 
   test('every sample has a known fence and a name of its own', () => {
     for (const { language, flags } of samples)
@@ -81,7 +88,10 @@ export function testSamples(page: string, clients: string[] = []) {
         const testMatch = tests.map((sample) => join('<rootDir>', fileOf(sample)));
         const files = {
           'package.json': { jest: { preset: 'safer-singletons', testMatch } },
-          'tsconfig.json': { compilerOptions: { ...compilerOptions, experimentalDecorators: legacy } },
+          // `isolatedModules` keeps Jest from checking the types that "every sample compiles" has checked.
+          'tsconfig.json': {
+            compilerOptions: { ...compilerOptions, experimentalDecorators: legacy, isolatedModules: true },
+          },
           ...filesOf(samples),
         };
         const passed = await runJest(await createSampleProject(files, clients));

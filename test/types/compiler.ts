@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type TypeScript from 'typescript';
+import { nativeRequire } from '../native-require.js';
 
 export type Mode = 'legacy' | 'standard';
 
@@ -22,7 +22,7 @@ export const fixture = (name: string): string => `${root}test/types/fixtures/${n
 
 /** Opens `files` as an editor would, with the project's own compiler options. */
 export function createCompiler(packageName: string, mode: Mode, files: string[]): Compiler {
-  const ts: typeof TypeScript = createRequire(import.meta.url)(packageName);
+  const ts: typeof TypeScript = nativeRequire(packageName);
   const { config } = ts.readConfigFile(`${root}tsconfig.json`, ts.sys.readFile);
   const options: TypeScript.CompilerOptions = {
     ...ts.parseJsonConfigFileContent(config, ts.sys, root).options,

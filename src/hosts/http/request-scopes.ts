@@ -1,13 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { release, scopeForRequest, type Scope } from '../../container/scope.js';
 import { fault } from '../../errors.js';
+import type { Parent } from '../settings.js';
 import { ResponseWatch } from './response-watch.js';
 import { wrap } from './wrap.js';
-
-/** A container, or a scope. */
-export interface Parent {
-  createScope(): Scope;
-}
 
 /** What one call of `scopePerRequest` has settled for all its requests. */
 export interface Settings<Request> {

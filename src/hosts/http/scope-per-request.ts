@@ -1,11 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { inspect } from 'node:util';
-import { Scope } from '../../container/scope.js';
-import { orTwoCopies } from '../../copies.js';
-import { fault, unknownOptions, warnOnce } from '../../errors.js';
+import type { Scope } from '../../container/scope.js';
 import { ambient } from '../../scopes/active.js';
+import { checkSettings, warnOfFailedClose, type Parent } from '../settings.js';
 import { checkedGrace } from './grace.js';
-import { enterScope, type Parent } from './request-scopes.js';
+import { enterScope } from './request-scopes.js';
 
 /** The options of `scopePerRequest`. */
 export interface ScopePerRequestOptions<Request extends IncomingMessage = IncomingMessage> {
@@ -33,21 +32,11 @@ export function scopePerRequest<Request extends IncomingMessage = IncomingMessag
   setUp?: (scope: Scope, request: Request) => unknown,
   options?: ScopePerRequestOptions<Request>,
 ): (request: Request, response: ServerResponse, next: Next) => void {
-  if (!(container?.createScope?.() instanceof Scope)) {
-    throw fault(
-      'NO_CONTAINER',
-      'scopePerRequest() was called',
-      'not with a container or a scope',
-      orTwoCopies('Pass it a SingletonContainer, and await bootstrap() if it comes from there'),
-    );
-  }
-  if (typeof (setUp ?? warn) !== 'function')
-    throw new TypeError('The set-up of scopePerRequest() must be a function. Its options come third.');
-  unknownOptions('scopePerRequest', options, ['onError', 'graceMs']).forEach(warnOnce);
+  checkSettings('scopePerRequest', container, setUp, options, ['onError', 'graceMs']);
   ambient.servesRequests = true;
   const settings = {
     parent: container,
-    onError: options?.onError ?? warn,
+    onError: options?.onError ?? warnOfFailedClose,
     graceMs: checkedGrace(options?.graceMs),
   };
 
@@ -95,9 +84,4 @@ function proceed(setUp: () => unknown, next: Next): void {
 /** A set-up can throw `undefined`. Passed on to `next`, that would mean success, and let in a request that has no values. */
 function asFailure(thrown: unknown): Error {
   return (thrown as Error) || new Error(`The set-up of a request's scope failed with ${inspect(thrown)}.`);
-}
-
-/** Warns with a text. Of an error Node would print only the message, and it refuses errors made in Jest's sandbox. */
-function warn(error: AggregateError): void {
-  process.emitWarning(`A request's scope failed to close: ${inspect(error)}`, 'SingletonWarning');
 }

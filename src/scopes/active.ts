@@ -73,6 +73,11 @@ let storage: Storage | undefined;
 let openBuilds = 0;
 let hasRun = false;
 
+/** Supplies the async context in a runtime that has no `process.getBuiltinModule` to find it by. */
+export function provideAsyncStorage(AsyncStorage: new () => unknown): void {
+  storage = new AsyncStorage() as Storage;
+}
+
 function switchOn(): Storage {
   // Not an import, which would break browser bundles.
   storage ??= new (

@@ -57,6 +57,12 @@ test('the http entry imports no framework', async () => {
   expect(await importedBy('dist/hosts/http/index.js')).toEqual(['inversify', 'node:util']);
 });
 
+test('the fetch entry imports nothing of Node, except for workerd, and the react entry only React', async () => {
+  expect(await importedBy('dist/hosts/fetch/index.js')).toEqual(['inversify']);
+  expect(await importedBy('dist/hosts/fetch/workerd.js')).toEqual(['inversify', 'node:async_hooks']);
+  expect(await importedBy('dist/hosts/react/index.js')).toEqual(['inversify', 'react']);
+});
+
 test('publint has no warning', async () => {
   expect(await tool('publint', 'run', (await packed()).tarball, '--strict')).toContain('All good');
 });

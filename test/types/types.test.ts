@@ -11,6 +11,7 @@ const shared = [
   'factories.ts',
   'overrides.ts',
   'scopes.ts',
+  'hosts.ts',
 ];
 
 /** A fixture's `// error: text` says that the next line has one error, whose message holds that text. */

@@ -1,0 +1,1 @@
+export { scopeOf, scopePerFetch, type Scoped, type ScopePerFetchOptions } from './scope-per-fetch.js';

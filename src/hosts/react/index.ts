@@ -1,0 +1,1 @@
+export { ScopeProvider, useScope, useSingleton, type ScopeProviderProps } from './scope-provider.js';

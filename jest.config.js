@@ -3,8 +3,12 @@ export default {
   testMatch: ['<rootDir>/test/**/*.test.ts'],
   // The last two need Chromium and the npm registry: see `test:browser` and `test:install` in package.json.
   testPathIgnorePatterns: ['/fixtures/', '<rootDir>/test/browser/', '<rootDir>/test/package/install'],
-  // These have packages and a configuration of their own: see `test:clients` and `test:mutation`.
-  modulePathIgnorePatterns: ['<rootDir>/test/clients/', '<rootDir>/test/mutation/'],
+  // These have packages and a configuration of their own: see `test:clients`, `test:mutation` and `test:runtimes`.
+  modulePathIgnorePatterns: [
+    '<rootDir>/test/clients/',
+    '<rootDir>/test/mutation/',
+    '<rootDir>/test/runtimes/',
+  ],
   globalSetup: '<rootDir>/test/package/make-run-folder.js',
   globalTeardown: '<rootDir>/test/package/remove-run-folder.js',
   testTimeout: 30_000,

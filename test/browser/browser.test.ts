@@ -2,17 +2,17 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { type Browser, chromium, type Page } from 'playwright-core';
-import { run, SLOW } from '../package/commands.js';
+import type { Browser, Page } from 'playwright-core';
+import { SLOW } from '../package/commands.js';
 import { createProject } from '../package/project.js';
 import { packed } from '../package/tarball.js';
+import { launchChromium } from './chromium.js';
 
 const app = readFileSync(new URL('fixtures/app.ts', import.meta.url), 'utf8');
 let browser: Browser;
 
 beforeAll(async () => {
-  const executablePath = process.env.CHROMIUM ?? (await run('.', 'sh', '-c', 'command -v chromium')).trim();
-  browser = await chromium.launch({ executablePath, timeout: SLOW });
+  browser = await launchChromium();
 }, SLOW);
 
 afterAll(() => browser?.close(), SLOW);

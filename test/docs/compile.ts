@@ -10,6 +10,7 @@ export const compilerOptions = {
   module: 'nodenext',
   moduleDetection: 'force',
   types: ['node', 'jest'],
+  jsx: 'react-jsx',
   strict: true,
   skipLibCheck: true,
 };

@@ -29,7 +29,7 @@ export function blocksOf(text: string): Block[] {
   return [...text.matchAll(FENCED)].map(({ 1: indent, 3: info, 4: body, index }) => {
     const [language, ...flags] = info.trim().split(/\s+/);
     const code = body.replace(new RegExp(`^${indent}`, 'gm'), '');
-    const name = /^(?:\/\/|#) ([\w./-]*\.(?:[cm]?[jt]s|json|yaml|env))(?=:|\s)/.exec(code)?.[1];
+    const name = /^(?:\/\/|#) ([\w./-]*\.(?:[cm]?[jt]sx?|json|yaml|env))(?=:|\s)/.exec(code)?.[1];
     return { line: text.slice(0, index).split('\n').length, language, flags, name, code };
   });
 }

@@ -1,8 +1,10 @@
 import { SLOW } from '../package/commands.js';
 import { blocksOf, pages } from './markdown.js';
-import { build, CLIENT_PAGES, testSamples } from './samples.js';
+import { build, CLIENT_PAGES, RUNTIME_PAGES, testSamples } from './samples.js';
 
-describe.each(pages.filter((page) => !CLIENT_PAGES.includes(page)))('%s', (page) => testSamples(page));
+describe.each(pages.filter((page) => ![...CLIENT_PAGES, ...RUNTIME_PAGES].includes(page)))('%s', (page) =>
+  testSamples(page),
+);
 
 test(
   'a sample that misuses the package is reported at its line, in its own decorator mode',

@@ -18,7 +18,10 @@ import { type Block, blocksOf, linesOf, promisedBy, readPage } from './markdown.
 /** The pages whose samples need other people's packages. `npm run test:clients` checks them. */
 export const CLIENT_PAGES = ['docs/clients.md', 'docs/servers.md'];
 
-const fileOf = ({ name, line }: Block) => name ?? `line-${line}.ts`;
+/** The same for `npm run test:runtimes`. */
+export const RUNTIME_PAGES = ['docs/fetch.md', 'docs/user-interfaces.md'];
+
+const fileOf = ({ name, line, language }: Block) => name ?? `line-${line}.${language}`;
 const isLegacy = ({ flags }: Block) => !flags.includes('standard');
 
 /** Each sample is padded, so that the line number of an error is a line of the page. */
@@ -32,18 +35,19 @@ const dataOf = (blocks: Block[]) =>
       .map(({ name, code }) => [name, code]),
   );
 
-/** A project with the checkout's development packages, and with `clients` from test/clients. */
-export async function createSampleProject(files: Files, clients: string[] = []) {
+/** A project with the checkout's development packages, and with `clients` from that folder of test. */
+export async function createSampleProject(files: Files, clients: string[] = [], folder = 'clients') {
   const packages = Object.keys(manifest.devDependencies).filter((name) => !clients.includes(name));
   const project = await createProject(files, packages);
-  for (const name of clients) link(project, name, `../test/clients/node_modules/${name}`);
+  for (const name of clients) link(project, name, `../test/${folder}/node_modules/${name}`);
   return project;
 }
 
-export async function build(samples: Block[], clients: string[] = [], data: Files = {}) {
+export async function build(samples: Block[], clients: string[] = [], data: Files = {}, folder?: string) {
   const project = await createSampleProject(
     { 'package.json': { type: 'module' }, ...data, ...filesOf(samples) },
     clients,
+    folder,
   );
   const errors = [true, false].flatMap((legacy) => {
     const files = samples.filter((sample) => isLegacy(sample) === legacy).map(fileOf);
@@ -53,16 +57,16 @@ export async function build(samples: Block[], clients: string[] = [], data: File
 }
 
 /** Declares the tests of one page. */
-export function testSamples(page: string, clients: string[] = []) {
+export function testSamples(page: string, clients: string[] = [], folder?: string) {
   const blocks = blocksOf(readPage(page));
   const samples = blocks.filter(({ language }) => /^([cm]?tsx?|typescript)$/i.test(language));
   if (samples.length === 0) return;
   let building: ReturnType<typeof build>;
-  const built = () => (building ??= build(samples, clients, dataOf(blocks)));
+  const built = () => (building ??= build(samples, clients, dataOf(blocks), folder));
 
   test('every sample has a known fence and a name of its own', () => {
     for (const { language, flags } of samples)
-      expect([language, ...flags].join(' ')).toMatch(/^ts( (standard|run|test))*$/);
+      expect([language, ...flags].join(' ')).toMatch(/^tsx?( (standard|run|test))*$/);
     expect(samples.map(fileOf).filter((file, index, all) => all.indexOf(file) < index)).toEqual([]);
   });
 
@@ -72,7 +76,7 @@ export function testSamples(page: string, clients: string[] = []) {
     test(
       `the program at line ${sample.line} prints what it says`,
       async () => {
-        const output = await node((await built()).project, fileOf(sample).replace(/ts$/, 'js'));
+        const output = await node((await built()).project, fileOf(sample).replace(/tsx?$/, 'js'));
         expect(linesOf(output)).toEqual(promisedBy(sample.code));
       },
       SLOW,
@@ -94,7 +98,7 @@ export function testSamples(page: string, clients: string[] = []) {
           },
           ...filesOf(samples),
         };
-        const passed = await runJest(await createSampleProject(files, clients));
+        const passed = await runJest(await createSampleProject(files, clients, folder));
         expect(passed.length).toBeGreaterThanOrEqual(tests.length);
       },
       SLOW,

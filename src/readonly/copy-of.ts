@@ -1,11 +1,11 @@
 import type { DeepReadonly, Writable } from '../types/deep-readonly.js';
-import { entriesOf, fillEntries, isBuiltin } from './data/builtins.js';
+import { builtinOf, copyEntries, isCollection } from './data/builtins.js';
 import { isExempt } from './exempt.js';
 import { serviceBehind } from './facades/facade.js';
 import { hazardsOf } from './data/guards.js';
 import { describe, detached, isBytes, isCatchAll, isPlain, namesOf, type Members } from './kinds.js';
 import { isProtected } from './mark.js';
-import { emptyCopyOf } from './data/protect.js';
+import { addMember, emptyCopyOf } from './data/shell.js';
 
 /**
  * Makes a deep, writable copy of shared data, for a library that changes its options or is typed as if it did.
@@ -24,18 +24,14 @@ export function copyOf<T>(value: T | NoInfer<DeepReadonly<T>>): Writable<T> {
   };
   const result = visit(value);
 
-  // The map grows as it is walked. Recursion would overflow the stack on deep data.
+  // `visit` adds to the map while this loop walks it. Recursion would overflow the stack on deep data.
   for (const [source, copy] of copies) {
     for (const name of namesOf(source)) {
       const { enumerable } = describe(source, name);
       if (Object.hasOwn(copy, name) || (!enumerable && isBookkeeping(source, name))) continue;
-      const member = visit((source as Members)[name]);
-      Object.defineProperty(copy, name, { value: member, enumerable, writable: true, configurable: true });
+      addMember(copy, name, { value: visit((source as Members)[name]), enumerable });
     }
-    fillEntries(
-      copy,
-      entriesOf(source).map(([key, entry]) => [visit(key), visit(entry)]),
-    );
+    if (isCollection(source)) copyEntries(source, copy, visit);
   }
   return result as Writable<T>;
 }
@@ -43,16 +39,17 @@ export function copyOf<T>(value: T | NoInfer<DeepReadonly<T>>): Writable<T> {
 function canCopy(object: object): boolean {
   if (isExempt(object) || serviceBehind(object)) return false;
   if (isPlain(object)) return isProtected(object) || !isCatchAll(object);
-  // An instance is data only if it was frozen as data. Any other, such as an agent among options, is a live object.
-  const isData = isProtected(object) ? !Object.isExtensible(object) : isBuiltin(object);
+  // A class instance is copied only if it was frozen as data. Any other, such as an HTTP agent among options, is in use.
+  const isData = isProtected(object) ? !Object.isExtensible(object) : builtinOf(object) !== undefined;
   return isData && [...hazardsOf(object).values()].every(({ isPrivate }) => !isPrivate);
 }
 
-/** Whether a hidden member is a library's note, or one of the guards that make the source read-only. */
+/** Whether a hidden member stays out of the copy: some library's note under a symbol, or a guard against writes. */
 function isBookkeeping(source: object, name: PropertyKey): boolean {
   if (typeof name === 'symbol') return true;
   return (
     !isPlain(source) &&
-    (hazardsOf(source).has(name) || (isBuiltin(source) && name in Object.getPrototypeOf(source)))
+    (hazardsOf(source).has(name) ||
+      (builtinOf(source) !== undefined && name in Object.getPrototypeOf(source)))
   );
 }

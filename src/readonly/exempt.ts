@@ -1,37 +1,44 @@
-import { isPlain, nativeNameOf, tagOf } from './kinds.js';
+import { isPlain, nativeNameOf, oncePerClass, tagOf } from './kinds.js';
+
+// The objects that readers get as they are, because a frozen copy or a view of them would not work.
 
 const trusted = new WeakSet<object>();
 
-/** Exempts an object for good. Otherwise a second singleton that was given it would freeze it under the first. */
+/**
+ * Exempts an object that the user has vouched for, with `immutable` or `facade: false`. This holds for all singletons:
+ * otherwise a second singleton that holds the object would freeze it, and break it for the readers of the first.
+ */
 export function trust<T extends object>(object: T): T {
   trusted.add(object);
   return object;
 }
 
-/** Whether an object is of a standard class that cannot change, and that accepts no imitation of itself. */
-export function isImmutable(object: object): boolean {
-  return (
-    !isPlain(object) && (IMMUTABLE_TAG.test(tagOf(object)) || object.constructor?.name === 'X509Certificate')
-  );
-}
-
 const IMMUTABLE_TAG = /^(KeyObject|CryptoKey|Blob|File)$|^(Intl|Temporal)\./;
 
+const hasImmutableClass = oncePerClass(
+  (_, prototype) => IMMUTABLE_TAG.test(tagOf(prototype)) || prototype.constructor?.name === 'X509Certificate',
+);
+
+/** Whether an object wraps something in C++, as a TLS context does. Node aborts when it is given a copy or a view. */
+const isNativeHandle = oncePerClass((instance, prototype) => {
+  const name = typeof instance === 'function' ? undefined : nativeNameOf(prototype.constructor);
+  return name !== undefined && !(name in globalThis);
+});
+
+/** Whether an object is of a standard class that cannot change, and whose methods refuse a copy or a view as `this`. */
+export function isImmutable(object: object): boolean {
+  return !isPlain(object) && hasImmutableClass(object);
+}
+
 /**
- * Whether an object needs no view. A signal or a web stream does change, but only through methods, which a view would
- * allow too. The runtime writes to one that it is given, or refuses an imitation.
+ * Whether a service, or a part of one, is handed over without a view. An AbortSignal and a web stream do change, but only
+ * through their methods, which a view would allow too. And the runtime fails when it is given a view of either.
  */
 export function needsNoView(object: object): boolean {
   return isImmutable(object) || ['AbortSignal', 'ReadableStream', 'WritableStream'].includes(tagOf(object));
 }
 
-/** Whether an object wraps something in C++, as a TLS context does. Node aborts when it is given an imitation. */
-function isNativeHandle(object: object): boolean {
-  const name = typeof object === 'function' || isPlain(object) ? undefined : nativeNameOf(object.constructor);
-  return name !== undefined && !(name in globalThis);
-}
-
 /** Whether an object is shared as it is wherever it is found: never frozen, copied or given a view. */
 export function isExempt(object: object): boolean {
-  return trusted.has(object) || isImmutable(object) || isNativeHandle(object);
+  return trusted.has(object) || (!isPlain(object) && (hasImmutableClass(object) || isNativeHandle(object)));
 }

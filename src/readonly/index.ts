@@ -1,4 +1,6 @@
-// What the rest of the library uses of this folder. An error from here is a `refusal`, for the caller to complete.
+// Makes shared values read-only. `data` makes frozen copies, and `facades` makes views of services, which stay live.
+// The files beside this one serve both, or choose between them. This folder knows nothing of containers, so an error
+// from here is a `refusal`: it has the rule and the fix, and the caller adds what was being done.
 export { copyIfData } from './data/data.js';
 export { unwrapFacade } from './facades/facade.js';
 export { detached } from './kinds.js';

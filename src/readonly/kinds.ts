@@ -1,6 +1,9 @@
 import { ASYNC_DISPOSE, DISPOSE } from '../symbols.js';
 
-// Nothing here uses instanceof: under Jest, values made by Node belong to another realm.
+// Tells what kind of thing a value is. Two rules hold for the whole file:
+// - Nothing uses instanceof. Jest runs a test in a realm of its own, where a Date that Node made is no instance of Date.
+// - A value may be a "strict Proxy", which throws when it is asked for something that it lacks. The objects of envalid
+//   and of some RPC clients do. Merely looking at such a value must not fail, so several questions are in a `try`.
 
 export type Members = Record<PropertyKey, unknown>;
 export type Method = (...args: unknown[]) => unknown;
@@ -9,42 +12,87 @@ export function isObject(value: unknown): value is Members {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
 
-export function tagOf(value: unknown): string {
+/** Gives a text such as `[object Date]`. Comparing that is quicker than cutting the tag out of it. */
+function labelOf(value: unknown): string {
   try {
-    return Object.prototype.toString.call(value).slice(8, -1);
+    return Object.prototype.toString.call(value);
   } catch {
-    // A strict Proxy may object to the question.
-    return 'Object';
+    return '[object Object]';
+  }
+}
+
+/** Gives the name that the language has for a value's kind, such as `Date` or `Map`. */
+export function tagOf(value: unknown): string {
+  return labelOf(value).slice(8, -1);
+}
+
+/** Stands for the prototype of a Proxy that refuses to show one. It makes the Proxy an instance of an empty class. */
+const UNKNOWN_PROTOTYPE = Object.freeze({});
+
+function prototypeOf(object: object): object | null {
+  try {
+    return Object.getPrototypeOf(object);
+  } catch {
+    return UNKNOWN_PROTOTYPE;
   }
 }
 
 /** The prototypes of an object, nearest first, without Object.prototype. */
 export function prototypesOf(object: object): object[] {
   const prototypes: object[] = [];
-  for (let next = Object.getPrototypeOf(object); next; next = Object.getPrototypeOf(next))
-    prototypes.push(next);
+  for (let next = prototypeOf(object); next; next = prototypeOf(next)) prototypes.push(next);
   return prototypes.slice(0, -1);
+}
+
+/** Remembers the answer to a question about an instance for all instances of its class. */
+export function oncePerClass<T>(ask: (instance: object, prototype: object) => T): (instance: object) => T {
+  const answers = new WeakMap<object, T>();
+  return (instance) => {
+    const prototype = prototypeOf(instance) ?? UNKNOWN_PROTOTYPE;
+    if (!answers.has(prototype)) answers.set(prototype, ask(instance, prototype));
+    return answers.get(prototype)!;
+  };
 }
 
 const ENVIRONMENT_PROTOTYPE: unknown = Object.getPrototypeOf(globalThis.process?.env ?? {});
 
 /** Whether an object is an object literal, an array or `process.env`, and so no class instance. */
 export function isPlain(object: object): boolean {
-  const prototype = Object.getPrototypeOf(object);
+  const prototype = prototypeOf(object);
+  if (prototype === Object.prototype || prototype === Array.prototype) return true;
   if (!prototype || prototype === ENVIRONMENT_PROTOTYPE) return true;
-  return !Object.getPrototypeOf(prototype) || Array.isArray(prototype);
+  // Another realm has an Object.prototype and an Array.prototype of its own.
+  return !prototypeOf(prototype) || Array.isArray(prototype);
 }
 
-/** The names of an object's own members. */
+/** The names of an object's own members, hidden ones and symbols too. The indexes of a full array come as numbers. */
 export function namesOf(object: object): PropertyKey[] {
-  const names = Reflect.ownKeys(object);
-  // A MobX array has its elements without listing them.
-  const unlisted = Array.isArray(object) && 0 in object && !Object.hasOwn(object, 0);
-  return unlisted ? [...object.keys(), ...names] : names;
+  if (Array.isArray(object)) return namesOfArray(object);
+  // For a small object, these two calls together take half as long as Reflect.ownKeys.
+  const names = Object.getOwnPropertyNames(object);
+  const symbols = Object.getOwnPropertySymbols(object);
+  return symbols.length ? [...names, ...symbols] : names;
 }
 
-/** Describes one of those members. The value is read as a reader would, since a Proxy may describe another. */
+function namesOfArray(array: unknown[]): PropertyKey[] {
+  const names: PropertyKey[] = Reflect.ownKeys(array);
+  const { length } = array;
+  if (names[length] !== 'length') {
+    // A MobX array is a Proxy that has elements but does not list them.
+    return 0 in array && !Object.hasOwn(array, 0) ? [...array.keys(), ...names] : names;
+  }
+  // The text of an index takes more memory than most elements do, and is slower to look up.
+  for (let index = 0; index < length; index++) names[index] = index;
+  return names;
+}
+
+const lookUpGetter = Reflect.get(Object.prototype, '__lookupGetter__') as Method;
+
+/** Describes an own member. Its value is read as a reader would read it, because a Proxy may describe another value. */
 export function describe(object: object, name: PropertyKey): PropertyDescriptor {
+  // The engine is slow to describe an element of an array, and quick to say whether it has a getter.
+  if (typeof name === 'number' && !lookUpGetter.call(object, name))
+    return { value: (object as Members)[name], enumerable: true };
   const own = Object.getOwnPropertyDescriptor(object, name) ?? { enumerable: true };
   if (!('get' in own)) own.value = (object as Members)[name];
   return own;
@@ -58,7 +106,10 @@ export function isClass(value: unknown): boolean {
   return /^class\b/.test(sourceOf(value));
 }
 
-/** The name of a function that the runtime itself provides. A bound function or a Proxy shows another than it has. */
+/**
+ * Gives the name of a function that the runtime itself provides, and nothing for any other value. A bound function and a
+ * Proxy also show "[native code]" as their source, but without their name.
+ */
 export function nativeNameOf(value: unknown): string | undefined {
   if (typeof value !== 'function') return undefined;
   const shown = /^function (\w*)\(\) \{\s*\[native code]/.exec(sourceOf(value))?.[1];
@@ -69,13 +120,12 @@ export function isThenable(value: unknown): value is Promise<unknown> {
   return isObject(value) && typeof value.then === 'function';
 }
 
-/** Whether a value is a native promise. Other thenables may start work when `then` is called. */
+/** Whether a value is a native promise. Calling `then` on any other thenable, such as a lazy query, may start work. */
 export function isPromise(value: unknown): value is Promise<unknown> {
-  // A strict Proxy objects to the reading of a member that it lacks.
-  return isObject(value) && Symbol.toStringTag in value && value[Symbol.toStringTag] === 'Promise';
+  return isObject(value) && labelOf(value) === '[object Promise]';
 }
 
-/** Whether an object is a proxy that answers, or objects to, every name. */
+/** Whether an object is a Proxy that reacts to every name: a mock that answers, or a strict Proxy that throws. */
 export function isCatchAll(object: object): boolean {
   try {
     return (object as Members).__anyMember !== undefined;
@@ -84,13 +134,15 @@ export function isCatchAll(object: object): boolean {
   }
 }
 
-/** Whether an object is a Proxy that may answer names which it does not list. */
+const isProxy = globalThis.process?.getBuiltinModule?.('node:util')?.types.isProxy;
+
+/** Whether an object is a Proxy that may answer names which it does not list. A copy would lack those members. */
 export function hasUnlistedMembers(object: object): boolean {
   if (isCatchAll(object)) return true;
-  if (Array.isArray(object) || !isPlain(object)) return false;
-  if (Object.keys(object).length) return false;
+  if (isProxy?.(object) === false || Array.isArray(object) || !isPlain(object)) return false;
   try {
-    // Without a module of Node's, only this tells a Proxy from an empty object.
+    if (Object.keys(object).length) return false;
+    // Outside Node, the only way to tell a Proxy from an empty object is that it cannot be cloned.
     globalThis.structuredClone?.(object);
     return false;
   } catch {
@@ -108,15 +160,19 @@ export function resourceKind(object: object): string | undefined {
   return has(DISPOSE) || has(ASYNC_DISPOSE) || has('dispose') ? 'a disposable' : undefined;
 }
 
+/** Whether a value is a byte array: a Buffer, a typed array, a DataView or an ArrayBuffer. */
 export function isBytes(value: unknown): value is ArrayBuffer | ArrayBufferView {
-  return typeof value === 'object' && (ArrayBuffer.isView(value) || tagOf(value).endsWith('ArrayBuffer'));
+  if (typeof value !== 'object') return false;
+  if (ArrayBuffer.isView(value)) return true;
+  const label = labelOf(value);
+  return label === '[object ArrayBuffer]' || label === '[object SharedArrayBuffer]';
 }
 
 /** Copies a byte array, which JavaScript cannot freeze. Any other value comes back as it is. */
 export function detached(value: unknown): unknown {
   if (!isBytes(value)) return value;
   if (!ArrayBuffer.isView(value)) return value.slice(0);
-  // Buffer's own slice shares memory.
+  // Buffer's own `slice` would share its memory with the result.
   if (tagOf(value) !== 'DataView') return Uint8Array.prototype.slice.call(value);
   return new DataView(value.buffer.slice(value.byteOffset, value.byteOffset + value.byteLength));
 }

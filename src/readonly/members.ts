@@ -3,11 +3,14 @@ import { isExempt } from './exempt.js';
 import { isClass, isObject, isPlain, type Members, type Method } from './kinds.js';
 import { isProtected, markProtected } from './mark.js';
 
-/** How to read a value that its owner may still change, without protecting more of it than a path asks for. */
+/**
+ * Protects a value that its owner may still change: a service, or what plain inversify binds. Such a value is protected
+ * anew at each read, so a read of a path goes as far as it can in the original and protects only the part at the end.
+ */
 export interface Changing {
   /** Gives what readers see of the value, or of any part of it. */
   protect(value: unknown): unknown;
-  /** Whether taking a step and protecting its result is the same as protecting the object and taking the step. */
+  /** Whether a path may take this step in the original. If not, the object is protected first and the step taken in that. */
   canEnter(object: object, step: string): boolean;
 }
 
@@ -19,7 +22,7 @@ export function memberOf(value: unknown, step: string): unknown {
   if (step === 'constructor') {
     throw refusal('INVALID_PATH', 'that constructor is inherited', 'Name a member of the singleton');
   }
-  // A record has no entry called `toString`.
+  // In a record, `toString` names an entry that is missing, and not the method that every object inherits.
   return isPlain(value) ? undefined : member;
 }
 
@@ -31,7 +34,12 @@ export function isFixedMember(value: unknown, step: string): boolean {
   return own ? 'value' in own : isPlain(value);
 }
 
-/** Remembers one result for each method of each object, so that a bound method has one identity. */
+/** Whether `Object.keys` lists a member once it is overridden: as it listed the original, and always for a new member. */
+export function isListed(source: object, name: PropertyKey): boolean {
+  return Object.getOwnPropertyDescriptor(source, name)?.enumerable ?? !(name in source);
+}
+
+/** Keeps each bound method, so that two reads give the same function, as `off(listener)` after `on(listener)` needs. */
 export class BoundMethods {
   readonly #byObject = new WeakMap<object, WeakMap<object, unknown>>();
 
@@ -46,8 +54,8 @@ export class BoundMethods {
 const bound = new BoundMethods();
 
 /**
- * Binds a method of data or of a double to its object. Other values pass as they are. It binds with a proxy so that the
- * method keeps its own members, as a mock function must.
+ * Binds a method of data, or of a test's double, to its object. Any other value comes back as it is. Unlike `bind`, a
+ * Proxy keeps the function's own members, such as the `mock` of a Jest function.
  */
 export function bindMethod(member: unknown, self: unknown): unknown {
   if (typeof member !== 'function' || !isObject(self) || isProtected(member)) return member;

@@ -2,7 +2,7 @@ import { isCatchAll, isThenable } from './kinds.js';
 
 const wrappers = new WeakMap<object, object>();
 
-/** Hides the `then` of a value that must not be awaited, always behind the same wrapper. */
+/** Hides a value's `then`, so that `await` passes the value on and does not call it. One value always gets one wrapper. */
 export function withoutThen(value: unknown): unknown {
   if (!isThenable(value)) return value;
   if (!wrappers.has(value)) {
@@ -13,7 +13,7 @@ export function withoutThen(value: unknown): unknown {
   return wrappers.get(value);
 }
 
-/** Makes a factory's result safe to await. A mock that has every member has a `then` too, which never calls back. */
+/** Makes a factory's result safe to await. A mock that answers every name has a `then` too, and awaiting it would hang. */
 export function awaitable(value: unknown): unknown {
   return isThenable(value) && isCatchAll(value) ? withoutThen(value) : value;
 }

@@ -4,10 +4,10 @@ import { serviceBehind } from './facades/facade.js';
 import { detached, isBytes, isObject } from './kinds.js';
 import { isProtected } from './mark.js';
 import { bindMethod, isFixedMember, memberOf, type Changing } from './members.js';
-import type { Patch } from './patch.js';
+import { PatchTree, type Patch } from './patch.js';
 import type { Sharing } from './sharing.js';
 
-/** A value, or the way to get one that may differ at each read. */
+/** The result of reading a path: a `value` that may be cached, or a `live` function if each read may give another. */
 export interface Reading {
   readonly value?: unknown;
   readonly live?: () => unknown;
@@ -17,28 +17,24 @@ export function valueOf({ value, live }: Reading): unknown {
   return live ? live() : value;
 }
 
-/** Lays overrides, oldest first, over a protected value, then follows a path. */
+/** Reads a path in a protected value, as it is with the overrides in `patches`, which are oldest first. */
 export function readOver(base: unknown, patches: readonly Patch[], steps: Steps): Reading {
-  // The last override that supplies the whole part makes the base, and every earlier override, irrelevant.
-  const index = patches.findLastIndex((patch) => startsWith(steps, patch.steps));
-  const root = patches[index];
-  const depth = root?.steps.length ?? 0;
-  const later = patches.slice(index + 1);
-  const value = root ? root.value : base;
+  // If the newest override holds all that is asked for, no other matters.
+  const newest = patches.at(-1);
+  if (newest && startsWith(steps, newest.steps))
+    return follow(newest.value, undefined, steps, newest.steps.length);
 
-  const service = depth < steps.length && serviceBehind(value);
-  if (!service) return follow(applyAll(later, value, steps, depth), steps.slice(depth));
-  // A field that is one member of a service is read at every call, and needs no walk.
-  const step = steps[depth]!;
-  const isMember = depth === steps.length - 1 && !later.length && !(step in Object.prototype);
-  return {
-    live: isMember
-      ? () => service.member(step)
-      : () => readChanging(service, service.original, later, steps, depth),
-  };
+  // Otherwise start at the deepest override along the path, or at the base if there is none.
+  let tree = PatchTree.of(patches);
+  let [start, startDepth] = [tree, 0];
+  for (let depth = 0; tree; depth++) {
+    if (tree.whole) [start, startDepth] = [tree, depth];
+    tree = tree.members.get(steps[depth]!);
+  }
+  return follow(start?.whole ? start.whole.value : base, start, steps, startDepth);
 }
 
-/** A value that plain inversify made is protected as befits the singleton that it replaces, if any. */
+/** How to protect a value that plain inversify made. If it replaces a singleton, it follows that singleton's rules. */
 function protectionOf(sharing: Sharing | undefined): Changing | undefined {
   return sharing ? sharing.rebound : undeclared;
 }
@@ -50,8 +46,8 @@ export function protectPlain(sharing: Sharing | undefined, value: unknown): unkn
 }
 
 /**
- * Gives what {@link readOver} would over {@link protectPlain}, but copies only the part that the path leads to. The
- * value's owner may change it, so the result holds for this read alone.
+ * Reads a path in a value that plain inversify made. It gives what {@link readOver} would after {@link protectPlain}, but
+ * copies only the part at the end of the path. The value's owner may change it, so the result must not be cached.
  */
 export function readPlain(
   sharing: Sharing | undefined,
@@ -60,58 +56,79 @@ export function readPlain(
   steps: Steps,
 ): unknown {
   const changing = protectionOf(sharing);
-  const isCovered = patches.some((patch) => startsWith(steps, patch.steps));
-  if (!changing || isCovered || isProtected(base)) return valueOf(readOver(base, patches, steps));
-  return readChanging(changing, base, patches, steps, 0);
+  const tree = PatchTree.of(patches);
+  if (!changing || isOverridden(tree, steps) || isProtected(base))
+    return valueOf(readOver(base, patches, steps));
+  return readChanging(changing, base, tree, steps, 0);
 }
 
-/** Applies the overrides that lie within `value`, which is `depth` steps along a path. */
-function applyAll(patches: readonly Patch[], value: unknown, steps: Steps, depth: number): unknown {
-  for (const patch of patches) {
-    if (startsWith(patch.steps, steps.slice(0, depth))) value = patch.applyTo(value, depth);
+/** Whether one override holds all that a path leads to. */
+function isOverridden(tree: PatchTree | undefined, steps: Steps): boolean {
+  for (let depth = 0; tree && !tree.whole; depth++) tree = tree.members.get(steps[depth]!);
+  return tree !== undefined;
+}
+
+// In the functions below, `value` lies `depth` steps along the path, and `tree` has the overrides within `value`.
+
+/** Takes now the steps whose result can never change, and leaves the others for each read. */
+function follow(value: unknown, tree: PatchTree | undefined, steps: Steps, depth: number): Reading {
+  for (; depth < steps.length && isFixedMember(value, steps[depth]!); depth++) {
+    const step = steps[depth]!;
+    if (tree?.members.size && !canStepPast(tree, value, step)) break;
+    const member = memberOf(value, step);
+    value = depth === steps.length - 1 ? bindMethod(member, value) : member;
+    tree = tree?.members.get(step);
   }
-  return value;
+
+  const service = depth < steps.length && serviceBehind(value);
+  if (service) {
+    // A field that names one member of a service is read at every call, so it skips the loop of `readChanging`.
+    const step = steps[depth]!;
+    const isMember = depth === steps.length - 1 && !tree?.members.size && !(step in Object.prototype);
+    return {
+      live: isMember
+        ? () => service.member(step)
+        : () => readChanging(service, service.original, tree, steps, depth),
+    };
+  }
+  if (tree?.members.size) return follow(tree.applyTo(value), undefined, steps, depth);
+  if (depth === steps.length && !isBytes(value)) return { value };
+  return { live: () => take(detached(value), steps, depth) };
 }
 
-/** Goes as far as it can in the unprotected value, so that only the part at the end is checked and copied. */
+/**
+ * Whether a step may be taken before the overrides are applied, which spares copying `holder`. A getter or a method must
+ * see the overridden members of its object, so only a stored value will do.
+ */
+function canStepPast(tree: PatchTree, holder: unknown, step: string): boolean {
+  if (!isObject(holder) || tree.changesIndirectly(holder, step)) return false;
+  const stored: unknown = Object.getOwnPropertyDescriptor(holder, step)?.value;
+  return stored !== undefined && typeof stored !== 'function';
+}
+
+/** Goes as far as it can in a value that is not protected yet, so that only the part at the end is checked and copied. */
 function readChanging(
   changing: Changing,
   value: unknown,
-  patches: readonly Patch[],
+  tree: PatchTree | undefined,
   steps: Steps,
   depth: number,
 ): unknown {
   for (; depth < steps.length; depth++) {
     const step = steps[depth]!;
     if (!isObject(value) || isProtected(value) || !changing.canEnter(value, step)) break;
-    // A getter may compute its result from a member that is overridden.
-    if (patches.length && !isHeld(value, step)) break;
+    if (tree?.members.size && !canStepPast(tree, value, step)) break;
     const member = memberOf(value, step);
-    // A method is bound to what readers see of its object.
+    // A method must be bound to the protected form of its object, so the object is protected first.
     if (typeof member === 'function') break;
     value = member;
+    tree = tree?.members.get(step);
   }
-  return take(applyAll(patches, changing.protect(value), steps, depth), steps, depth);
+  const part = changing.protect(value);
+  return take(tree ? tree.applyTo(part) : part, steps, depth);
 }
 
-function isHeld(object: object, step: string): boolean {
-  return Object.getOwnPropertyDescriptor(object, step)?.value !== undefined;
-}
-
-/** Takes the steps whose result is fixed now, and leaves the others for each read. */
-function follow(value: unknown, steps: Steps): Reading {
-  for (let depth = 0; depth < steps.length; depth++) {
-    if (!isFixedMember(value, steps[depth]!)) return changingFrom(value, steps.slice(depth));
-    const member = memberOf(value, steps[depth]!);
-    value = depth === steps.length - 1 ? bindMethod(member, value) : member;
-  }
-  return isBytes(value) ? changingFrom(value, []) : { value };
-}
-
-function changingFrom(value: unknown, steps: Steps): Reading {
-  return serviceBehind(value) ? readOver(value, [], steps) : { live: () => take(detached(value), steps, 0) };
-}
-
+/** Takes the remaining steps in a value that is protected and patched already. */
 function take(value: unknown, steps: Steps, depth: number): unknown {
   let holder: unknown;
   for (; depth < steps.length; depth++) {

@@ -4,6 +4,6 @@ export function refuseWrite(): never {
 
 export function refuseServiceWrite(): never {
   throw new TypeError(
-    'A service is read-only to its readers. Change it through a method or in its factory, override it in a child container, or bind it with { facade: false }.',
+    'A service is read-only to its readers. Change it through a method or in its factory, override it in a scope, or bind it with { facade: false }.',
   );
 }

@@ -7,7 +7,6 @@ import { needsNoView, trust } from './exempt.js';
 import { facadeOf, type Around } from './facades/facade.js';
 import { isObject } from './kinds.js';
 import type { Changing } from './members.js';
-import { quickCopy } from './data/quick-copy.js';
 
 /** How one singleton is kept read-only, as its binding declared. */
 export interface Sharing {
@@ -31,15 +30,14 @@ export interface SharingOptions {
   readonly around?: Around;
 }
 
-/** Checks the options of a binding. */
+/** Checks the options of a binding, and gives the way to protect its values. */
 export function sharingOf(kind: Sharing['kind'], options: SharingOptions = {}): Sharing {
   return kind === 'data' ? dataSharing(options) : serviceSharing(options);
 }
 
-/** Protects an override of a singleton, or of a key that is none. */
+/** Protects the value of an override. A key that is no singleton has no `sharing`, so its value is judged by its looks. */
 export function protectOverride(sharing: Sharing | undefined, value: unknown, part: Part): unknown {
-  const copy = sharing?.kind !== 'service' && quickCopy(value);
-  return copy || (sharing ? sharing.protectGiven(value, part) : copyIfData(value));
+  return sharing ? sharing.protectGiven(value, part) : copyIfData(value);
 }
 
 function dataSharing({ immutable = [] }: SharingOptions): Sharing {
@@ -89,7 +87,7 @@ function serviceSharing({ expose: names, facade = true, around }: SharingOptions
       if (!facade) return trust(service);
       return !expose && !around && needsNoView(service) ? service : facadeOf(service, expose, around);
     },
-    // A double is the test's own, and is handed over as it is.
+    // The override of a whole service belongs to its giver, who may want to inspect it later, so it gets no facade.
     protectGiven: (value, { steps }) => (steps.length ? copyIfData(value) : value),
   };
 }

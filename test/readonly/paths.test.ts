@@ -3,7 +3,6 @@ import { inspect } from 'node:util';
 import { injectable } from 'inversify';
 import { fromSingleton } from 'safer-singletons';
 import { readOver } from '../../src/readonly/index.js';
-import { quickCopy } from '../../src/readonly/data/quick-copy.js';
 import { catchAll, Config, Context, holding, read, serving, thrown } from '../support.js';
 import { binding, constant, loaded } from './share.js';
 
@@ -148,8 +147,8 @@ test('a mock that answers then has one identity', async () => {
   expect(first === second).toBe(true);
 });
 
-// A user notices these two only as speed, so they are asked of the modules themselves.
-describe('what keeps reads and requests cheap', () => {
+// A user notices this only as speed, so it is asked of the module itself.
+describe('what keeps reads cheap', () => {
   test('a part that cannot change is read once, and any other at each read', async () => {
     const data = await loaded({
       a: { b: 'text' },
@@ -164,12 +163,5 @@ describe('what keeps reads and requests cheap', () => {
     expect(['now', 'store.save', 'bytes'].filter((path) => !isLive(data, path))).toEqual([]);
     expect([isLive({ a: 1 }, 'a'), isLive(Object.freeze({ a: 1 }), 'a')]).toEqual([true, true]);
     expect([...(readOver(data.bytes, [], []).live!() as Uint8Array)]).toEqual([1]);
-  });
-
-  test('a small tree of JSON is copied the quick way, and a large one is not', () => {
-    const tree = { user: { id: 1, roles: ['a', 'b', { name: null }] }, none: [], empty: {} };
-    expect(quickCopy(tree)).toEqual(tree);
-    const rows = (count) => Array.from({ length: count }, (_, id) => ({ id }));
-    expect([quickCopy(rows(99)), quickCopy(rows(100))]).toEqual([rows(99), undefined]);
   });
 });

@@ -1,6 +1,8 @@
-import { detached, isBytes, prototypesOf, tagOf, type Method } from '../kinds.js';
+import { detached, isPlain, oncePerClass, prototypesOf, tagOf, type Method } from '../kinds.js';
 
-/** The built-in classes that keep their state out of reach of Object.freeze, and how to copy each. */
+// A "built-in" here is a Date, a Map or another standard object whose state Object.freeze does not reach.
+
+/** How to copy each built-in, by its tag. A Map or a Set starts empty, because its entries need protecting first. */
 const COPIERS = new Map<string, (source: never) => object>([
   ['Date', (date: Date) => new Date(date.getTime())],
   ['RegExp', (pattern: RegExp) => new RegExp(pattern.source, pattern.flags)],
@@ -11,78 +13,103 @@ const COPIERS = new Map<string, (source: never) => object>([
   ['Set', () => new Set()],
 ]);
 
-const READERS = ['get', 'forEach', 'keys', 'values', 'entries', Symbol.iterator];
-
-/** Matches the methods through which those classes change. */
+/** Matches the names of the methods through which a built-in changes. */
 export const BUILTIN_WRITER = /^(set|add|append|delete|clear|sort|compile|getOrInsert)/;
 
-/** Whether an object is of one of those classes or a subclass. The tag alone would admit MobX's imitations. */
-export function isBuiltin(object: object): boolean {
-  const tag = tagOf(object);
-  return COPIERS.has(tag) && prototypesOf(object).at(-1)?.constructor.name === tag;
+type Collection = Map<unknown, unknown>;
+
+const builtinBaseOf = oncePerClass((instance) => {
+  const name = prototypesOf(instance).at(-1)?.constructor?.name;
+  return COPIERS.has(name!) ? name : undefined;
+});
+
+/** Names the built-in class that an object is of, or extends. The tag alone would also admit MobX's imitation of a Map. */
+export function builtinOf(object: object): string | undefined {
+  const base = isPlain(object) ? undefined : builtinBaseOf(object);
+  return base && base === tagOf(object) ? base : undefined;
 }
 
-/** An object of the same kind and prototype, without properties or entries. */
+export function isCollection(object: object): boolean {
+  const builtin = builtinOf(object);
+  return builtin === 'Map' || builtin === 'Set';
+}
+
+/** Makes an object of the same kind and prototype as `source`, without its properties or entries. */
 export function shellOf(source: object): object {
   const prototype = Object.getPrototypeOf(source);
-  const shell = Array.isArray(source)
-    ? new Array(source.length)
-    : isBuiltin(source) && COPIERS.get(tagOf(source))!(source as never);
-  return shell ? Object.setPrototypeOf(shell, prototype) : Object.create(prototype);
+  const isArray = Array.isArray(source);
+  if (prototype === Object.prototype && !isArray) return {};
+  const shell = isArray ? new Array(source.length) : COPIERS.get(builtinOf(source)!)?.(source as never);
+  if (!shell) return Object.create(prototype);
+  return Object.getPrototypeOf(shell) === prototype ? shell : Object.setPrototypeOf(shell, prototype);
 }
 
-/** The keys and values of a Map or a Set; nothing for other objects. */
-export function entriesOf(source: object): [unknown, unknown][] {
-  const isCollection = isBuiltin(source) && ['Map', 'Set'].includes(tagOf(source));
-  return isCollection ? [...(source as Map<unknown, unknown>).entries()] : [];
-}
-
-/** What a built-in holds out of sight, as a list that differs whenever the object does. */
+/** Lists the state of a built-in, so that two lists differ whenever the object has changed between them. */
 export function stateOf(builtin: object): unknown[] {
-  if (Symbol.iterator in builtin) return [...(builtin as Map<unknown, unknown>).entries()].flat();
-  return [tagOf(builtin) === 'Date' ? builtin.valueOf() : `${builtin}`];
+  if (!(Symbol.iterator in builtin)) return [tagOf(builtin) === 'Date' ? builtin.valueOf() : `${builtin}`];
+  const state: unknown[] = [];
+  for (const [key, value] of (builtin as Collection).entries()) state.push(key, value);
+  return state;
 }
 
-/** Fills the shell of a Map or a Set. */
-export function fillEntries(shell: object, entries: [unknown, unknown][]): void {
-  for (const [key, value] of entries) {
-    if (tagOf(shell) === 'Map') Map.prototype.set.call(shell, key, value);
-    else Set.prototype.add.call(shell, value);
+/** Fills the shell of a Map or a Set with what `convert` gives for each key and value of `source`. */
+export function copyEntries(
+  source: object,
+  shell: object,
+  convert: (part: unknown, index: number, isKey: boolean) => unknown = (part) => part,
+): void {
+  const isMap = tagOf(shell) === 'Map';
+  let index = 0;
+  for (const [key, value] of (source as Collection).entries()) {
+    // The `set` or `add` of a subclass may do more than store the entry.
+    if (isMap) Map.prototype.set.call(shell, convert(key, index, true), convert(value, index, false));
+    else Set.prototype.add.call(shell, convert(key, index, true));
+    index++;
   }
+}
+
+/** Makes a Map or a Set hand out a copy of each byte array in it, at the moment that a reader reaches that entry. */
+export function guardByteEntries(collection: object): void {
+  const native = (tagOf(collection) === 'Map' ? Map.prototype : Set.prototype) as Collection;
+  function* keys(): Generator {
+    for (const key of native.keys.call(collection)) yield detached(key);
+  }
+  function* values(): Generator {
+    for (const value of native.values.call(collection)) yield detached(value);
+  }
+  function* entries(): Generator<unknown[]> {
+    for (const entry of native.entries.call(collection)) yield entry.map(detached);
+  }
+  function forEach(callback: Method, self?: unknown): void {
+    for (const [key, value] of entries()) callback.call(self, value, key, collection);
+  }
+  const get = (key: unknown): unknown => detached(native.get.call(collection, key));
+
+  const readers = {
+    get,
+    forEach,
+    keys,
+    values,
+    entries,
+    [Symbol.iterator]: 'get' in native ? entries : values,
+  };
+  for (const name of Reflect.ownKeys(readers))
+    if (name in native) replaceMethod(collection, name, Reflect.get(readers, name));
 }
 
 /**
- * The methods that the copy of a Map or a Set needs in order to read as its source does.
- * `keys` has the keys of the source, in the order of the copy's `entries`.
+ * Lets a reader who holds the original of a key, such as a socket, find its entry in the copy of a Map or a Set.
+ * `standIns` gives the key that the copy has in the place of each original.
  */
-export function entryReaders(
-  collection: object,
-  entries: [unknown, unknown][],
-  keys: unknown[],
-): Map<PropertyKey, Method> {
-  const readers = new Map(byteReaders(collection, entries));
-  const replaced = new Map(
-    keys.flatMap((key, at) => (Object.is(key, entries[at]![0]) ? [] : [[key, entries[at]![0]]])),
-  );
+export function acceptOriginalKeys(collection: object, standIns: Map<unknown, unknown>): void {
   // A subclass may look its keys up in its own way.
-  if (!replaced.size || prototypesOf(collection).length > 1) return readers;
-  // A reader who holds the original of a key, such as a socket, must still find its entry.
-  for (const name of ['get', 'has'].filter((each) => each in collection)) {
-    const read = readers.get(name) ?? (Reflect.get(collection, name) as Method);
-    readers.set(name, (key) => read.call(collection, replaced.get(key) ?? key));
+  if (prototypesOf(collection).length > 1) return;
+  for (const name of ['get', 'has']) {
+    const read = Reflect.get(collection, name) as Method | undefined;
+    if (read) replaceMethod(collection, name, (key) => read.call(collection, standIns.get(key) ?? key));
   }
-  return readers;
 }
 
-/** The members that make a Map or a Set hand out copies of the byte arrays among its entries. */
-function byteReaders(collection: object, entries: [unknown, unknown][]): [PropertyKey, Method][] {
-  if (!entries.some((entry) => entry.some(isBytes))) return [];
-  const reader =
-    (name: PropertyKey): Method =>
-    (...args) => {
-      const copies = entries.map((entry) => entry.map(detached) as [unknown, unknown]);
-      const copy = tagOf(collection) === 'Map' ? new Map(copies) : new Set(copies.map(([key]) => key));
-      return (Reflect.get(copy, name) as Method).apply(copy, args);
-    };
-  return READERS.filter((name) => name in collection).map((name) => [name, reader(name)]);
+function replaceMethod(object: object, name: PropertyKey, value: Method): void {
+  Object.defineProperty(object, name, { value, configurable: true });
 }

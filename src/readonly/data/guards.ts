@@ -1,11 +1,13 @@
-import { BUILTIN_WRITER, isBuiltin } from './builtins.js';
-import { prototypesOf, tagOf, type Method } from '../kinds.js';
+import { oncePerClass, prototypesOf, type Method } from '../kinds.js';
 import { originalOf } from '../mark.js';
+import { BUILTIN_WRITER, builtinOf } from './builtins.js';
 
-/** Source text that reaches state no copy can have: #private members, compiled or not, and native slots. */
+// Object.freeze protects only an object's own values. A "guard" is a member that closes one of the remaining gaps.
+
+/** Matches source text that uses state which no copy can have: #private members, compiled or not, and native slots. */
 const PRIVATE_STATE = /\.#|#\w+ in |\.get\(this\)|private\w*\(this\b|\[native code\]/i;
 
-/** Makes a member of a copy run on the original, which alone has the private state. */
+/** Wraps a method or a getter so that, called on a copy, it runs on the original, which alone has the private state. */
 function onOriginal(member: Method): Method {
   return function (this: unknown, ...args) {
     const original = originalOf(this);
@@ -14,26 +16,34 @@ function onOriginal(member: Method): Method {
   };
 }
 
-/** An inherited member that freezing does not make safe. */
+/**
+ * An inherited member that needs a guard. An accessor may write, or give out an unprotected object. A method that uses
+ * private state would fail on a copy. A writer, such as `Date.setTime`, changes a built-in even though it is frozen.
+ */
 interface Hazard {
   readonly kind: 'accessor' | 'method' | 'writer';
   readonly member: Method | undefined;
   readonly isPrivate: boolean;
 }
 
-const hazardsByPrototype = new WeakMap<object, Map<PropertyKey, Hazard>>();
+type Hazards = ReadonlyMap<PropertyKey, Hazard>;
 
-/** Finds what an instance inherits that could change it, leak its insides, or fail on a copy of it. */
-export function hazardsOf(instance: object): Map<PropertyKey, Hazard> {
-  const nearest = Object.getPrototypeOf(instance) as object;
-  let hazards = hazardsByPrototype.get(nearest);
-  if (hazards) return hazards;
+// A Proxy of a Date has the class of a Date, but is no built-in. So one class may need two answers.
+const hazardsOfBuiltin = oncePerClass(findHazards);
+const hazardsOfOther = oncePerClass(findHazards);
 
-  hazardsByPrototype.set(nearest, (hazards = new Map()));
+/** The members that an instance inherits and that need a guard, by name. */
+export function hazardsOf(instance: object): Hazards {
+  return builtinOf(instance) ? hazardsOfBuiltin(instance) : hazardsOfOther(instance);
+}
+
+function findHazards(instance: object): Hazards {
+  const hazards = new Map<PropertyKey, Hazard>();
   let baseIsPrivate = false;
   for (const prototype of prototypesOf(instance).reverse()) {
     if (Array.isArray(prototype)) continue;
-    const builtin = isBuiltin(instance) && prototype.constructor.name === tagOf(instance);
+    const builtin = builtinOf(instance) && prototype.constructor.name === builtinOf(instance);
+    // A method that calls `super` uses whatever private state a base class uses.
     const throughSuper: boolean = baseIsPrivate;
 
     for (const name of Reflect.ownKeys(prototype)) {
@@ -56,17 +66,18 @@ export function hazardsOf(instance: object): Map<PropertyKey, Hazard> {
   return hazards;
 }
 
-/** Makes the properties that go on protecting a frozen object when it is used. */
+/** Makes the guards for one kind of value. Data and a service's state differ in what a getter gives and a write says. */
 export class Guards {
-  readonly #inherited = new WeakMap<Hazard, PropertyDescriptor>();
+  readonly #byHazards = new WeakMap<Hazards, { name: PropertyKey; guard: PropertyDescriptor }[]>();
 
   constructor(
     /** Protects what a getter returns. */
     readonly protect: (value: unknown) => unknown,
+    /** Throws the error for a write. */
     readonly refuse: () => never,
   ) {}
 
-  /** An accessor that stays live, protects what it returns, and refuses writes. */
+  /** Describes an accessor that calls `get` at each read, protects the result, and refuses writes. */
   accessor(get: Method | undefined): PropertyDescriptor {
     const { protect } = this;
     return {
@@ -77,20 +88,25 @@ export class Guards {
     };
   }
 
-  /** Like {@link accessor}, for an instance's own accessor, which may be native, as an error's `stack` is. */
+  /** Like {@link accessor}, for a class instance's own getter, which may use private state, as an error's `stack` does. */
   ownAccessor(get: Method | undefined): PropertyDescriptor {
     return this.accessor(PRIVATE_STATE.test(`${get}`) ? onOriginal(get!) : get);
   }
 
   /**
-   * Shadows the hazards that an instance inherits. The guards go on the instance, not on a new prototype, so that strict
-   * deep equality still sees the same class.
+   * Hides each inherited hazard behind a guard on the instance itself. One shared prototype with the guards would be far
+   * quicker, above all for a Date with its sixteen setters. But Node 20's `assert.deepStrictEqual` compares prototypes,
+   * so a protected Date would no longer equal the Date that it was made from.
    */
   shadowInherited(instance: object): void {
-    for (const [name, hazard] of hazardsOf(instance)) {
-      if (!this.#inherited.has(hazard)) this.#inherited.set(hazard, this.#guardOf(hazard));
-      if (!Object.hasOwn(instance, name)) Object.defineProperty(instance, name, this.#inherited.get(hazard)!);
+    const hazards = hazardsOf(instance);
+    let guards = this.#byHazards.get(hazards);
+    if (!guards) {
+      guards = Array.from(hazards, ([name, hazard]) => ({ name, guard: this.#guardOf(hazard) }));
+      this.#byHazards.set(hazards, guards);
     }
+    for (const { name, guard } of guards)
+      if (!Object.hasOwn(instance, name)) Object.defineProperty(instance, name, guard);
   }
 
   #guardOf({ kind, member, isPrivate }: Hazard): PropertyDescriptor {

@@ -1,4 +1,3 @@
-import { looksLikeData } from '../data/data.js';
 import { isExempt, isImmutable, needsNoView } from '../exempt.js';
 import { Guards } from '../data/guards.js';
 import { HandBack } from './hand-back.js';
@@ -13,7 +12,7 @@ import {
   type Members,
   type Method,
 } from '../kinds.js';
-import { isProtected, markProtected, reserveMark } from '../mark.js';
+import { isProtected, markProtected } from '../mark.js';
 import { BoundMethods, type Changing } from '../members.js';
 import { refuseServiceWrite } from '../refusals.js';
 import { Snapshots } from '../data/snapshots.js';
@@ -21,7 +20,10 @@ import { View } from './view.js';
 
 type Name = string | symbol;
 
-/** The language's own methods that must run on the view: on the original they would undo a binding, or write. */
+/**
+ * The language's own methods that are not bound to the original. Bound, `facade.save.call(x)` would run the real method on
+ * `x` and not on the service, and `__defineGetter__` would write to the service.
+ */
 const GENERIC_METHODS = ['call', 'apply', 'bind', '__defineGetter__', '__defineSetter__'];
 
 const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
@@ -46,12 +48,12 @@ export function unwrapFacade(value: unknown): unknown {
   return service ? unwrapFacade(service.original) : value;
 }
 
-/** The service behind a facade. */
+/** Gives the record of the service behind a facade, and nothing for any other value. */
 export function serviceBehind(value: unknown): Service | undefined {
   return servicesByFacade.get(value as object);
 }
 
-/** One service, and all that its readers have been given of it. */
+/** One service, with the views and snapshots that its readers have been given, so that each part has only one. */
 export class Service implements Changing {
   readonly facade: object;
   readonly handBack: HandBack;
@@ -64,7 +66,8 @@ export class Service implements Changing {
   readonly #snapshots = new Snapshots(
     {
       guards: new Guards((value) => this.protect(value), refuseServiceWrite),
-      substitute: (object) => this.#unlessData(object),
+      known: (object) => this.#views.get(object),
+      substitute: (object) => this.#standInFor(object),
       gettersOnSource: true,
     },
     (copy, source) => this.handBack.note(copy, source),
@@ -88,7 +91,7 @@ export class Service implements Changing {
     const view = this.#views.get(value);
     if (view) return view;
     if (typeof value !== 'function') return this.#snapshots.of(value);
-    // A function in a list is no method. Unless it has state to protect, it keeps its identity.
+    // This function is an element of a list or the like, and no method. It needs a view only if it has members to protect.
     return Object.keys(value).length && !isLeftAlone(value) ? this.#viewOf(value) : value;
   }
 
@@ -115,16 +118,16 @@ export class Service implements Changing {
     );
   }
 
-  /** What a method returns is the reader's own, unless readers know it by a view. */
+  /** What a method returns is not protected. But if it is a part that has a view already, the reader gets that view. */
   conceal(result: unknown): unknown {
     return this.#views.get(result as object) ?? result;
   }
 
-  #unlessData(object: object): object | undefined {
-    if (this.#views.has(object)) return this.#views.get(object);
-    if (looksLikeData(object)) return undefined;
+  /** What readers see of a part that has methods, and so cannot be copied. */
+  #standInFor(object: object): object {
     if (needsNoView(object)) return object;
-    // A subclass of Promise may start work in `then`, and a promise with a `cancel` would lose it.
+    // `#promiseFor` calls `then` and gives a new promise. A subclass might start work at that call, and an extra member
+    // such as `cancel` would be lost, so those promises get a view.
     const isOrdinaryPromise =
       isPromise(object) && prototypesOf(object).length === 1 && !Object.keys(object).length;
     return isOrdinaryPromise ? this.#promiseFor(object) : this.#viewOf(object);
@@ -136,7 +139,7 @@ export class Service implements Changing {
     return view;
   }
 
-  /** A promise in a property may hold the service, as a `ready` often does. */
+  /** A promise such as `client.ready` often resolves to the service itself. Readers get one that resolves to the facade. */
   #promiseFor(promise: Promise<unknown>): object {
     if (!this.#promises.has(promise)) {
       const chained = promise.then((result) => this.conceal(result));
@@ -147,13 +150,14 @@ export class Service implements Changing {
     return this.#promises.get(promise)!;
   }
 
+  /** Registers a view that is about to be given to a reader. */
   #open(original: object, view: object): object {
     this.handBack.note(view, original);
     return markProtected(view);
   }
 }
 
-/** A class is compared by identity and extended, so it is handed on as it is. */
+/** Whether a function is handed on without a view. A class is, because readers compare it by identity and extend it. */
 function isLeftAlone(fn: object): boolean {
   return isProtected(fn) || isExempt(fn) || isClass(fn) || GENERIC_METHODS.includes(nativeNameOf(fn)!);
 }
@@ -161,7 +165,7 @@ function isLeftAlone(fn: object): boolean {
 /** The view of a service, or of an object or a method in it. */
 class ServiceView extends View {
   readonly #isAsync: boolean;
-  /** The method that was read last, and its view. It spares a run of calls the look-up. */
+  /** The method that was read last, and its view, so that repeated calls of one method skip the look-up. */
   #method: unknown;
   #methodName: Name | undefined;
   #methodView: unknown;
@@ -189,12 +193,12 @@ class ServiceView extends View {
   }
 
   /**
-   * A call through a Proxy costs as much as all the rest. So a method that has no members and cannot be constructed is a
-   * real function, which inherits from its view whatever else may be asked of it.
+   * Gives the function that readers call. Calling through a Proxy would double the cost of a call, so an ordinary method
+   * gets a real function, whose prototype is the view. A method with members of its own, or a constructor, gets the view.
    */
   asMethod(): object {
     const isBare = Reflect.ownKeys(this.original).every((name) => name === 'length' || name === 'name');
-    // A bound function has no prototype, yet may be a constructor.
+    // A constructor shows by its `prototype` member. A bound one lacks that, and shows only by its native source.
     if (!isBare || sourceOf(this.original).includes('[native code]')) return this.proxy;
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- `this` in the method is its caller.
     const view = this;
@@ -204,7 +208,8 @@ class ServiceView extends View {
       method(...args: unknown[]): unknown {
         let isSimple = typeof this !== 'function';
         for (let index = 0; index < args.length; index++) isSimple &&= !handBack.mayRestore(args[index]);
-        // With nothing to hand back the list goes nowhere else, and the engine need not make it. That halves the cost.
+        // If `args` is only passed to `Reflect.apply`, the engine never allocates it, which halves the cost of a call.
+        // That is why the other branch passes a copy.
         return isSimple
           ? view.#finish(Reflect.apply(original, self, args))
           : view.apply(undefined, this, [...args]);
@@ -212,8 +217,7 @@ class ServiceView extends View {
     };
     const { length, name } = original;
     Object.defineProperties(method, { length: { value: length }, name: { value: name } });
-    reserveMark(method);
-    return Object.freeze(Object.setPrototypeOf(method, this.proxy));
+    return Object.freeze(Object.setPrototypeOf(markProtected(method), this.proxy));
   }
 
   override apply(_: unknown, caller: unknown, args: unknown[]): unknown {
@@ -233,17 +237,20 @@ class ServiceView extends View {
     return this.#conceal(super.construct(_, this.service.handBack.restoreAll(args), newTarget)) as object;
   }
 
-  /** With `expose`, any part may lead back to the service and print what is hidden. */
+  /** Node may print the original, except with `expose`: then any part could lead back to the service's hidden members. */
   protected override printed(): object {
     return this.service.expose && !this.holder ? super.printed() : this.original;
   }
 
-  /** Only an async function's promise is sure to be new. Any other may be stored, handled already, or lazy. */
+  /**
+   * Puts views in the place of originals in a method's result. For a promise that takes a `then`, which is safe only on
+   * the new promise of an async function. Any other promise may be compared by identity, or start work at `then`.
+   */
   #finish(result: unknown): unknown {
     return this.#isAsync && isPromise(result) ? this.#concealLater(result) : this.#conceal(result);
   }
 
-  /** It stands apart because a closure in `#finish` would cost every call an allocation. */
+  /** This is not inside `#finish`, because a closure there would cost every call an allocation. */
   #concealLater(promise: Promise<unknown>): Promise<unknown> {
     return promise.then((result) => this.#conceal(result));
   }
@@ -253,7 +260,10 @@ class ServiceView extends View {
     return result === this.holder?.original ? this.holder.proxy : this.service.conceal(result);
   }
 
-  /** `instanceof`, `extends` and checks of a class need the real constructor and prototype. `promisify` writes to its result. */
+  /**
+   * Whether a member is handed over without a view. `instanceof` and `extends` need the real constructor and prototype,
+   * and `promisify` writes to the function that it finds under its symbol.
+   */
   #mustBeReal(name: Name, member: object): boolean {
     if (name === PROMISIFIED) return true;
     if (name === 'constructor') return typeof member === 'function';
@@ -278,7 +288,7 @@ class InterceptedMethod extends ServiceView {
   }
 }
 
-/** The view of a service with `expose`. It has those members, and what any object or function of its class has. */
+/** The view of a service with `expose`. It has the exposed members, and those that every object or function has. */
 class ExposedView extends ServiceView {
   readonly #exposed = new Set(this.service.expose);
   readonly #inherited = typeof this.original === 'function' ? Function.prototype : Object.prototype;
@@ -289,12 +299,12 @@ class ExposedView extends ServiceView {
   ]);
 
   constructor(original: object, service: Service) {
-    // An array could not hide its length, and would look full of holes.
+    // The view of an array is no array here, since an array cannot hide its length and would seem full of holes.
     super(original, service, undefined, Array.isArray(original) ? {} : undefined);
   }
 
   override get(_: unknown, name: Name): unknown {
-    // Node finds a key's handle under a symbol, and aborts if it is missing.
+    // Node keeps the native handle of a crypto key under a symbol, and aborts the process if the handle is missing.
     const isForwarded = this.#forwarded.has(name) || (typeof name === 'symbol' && isImmutable(this.original));
     return isForwarded ? super.get(_, name) : Reflect.get(this.#inherited, name, this.proxy);
   }

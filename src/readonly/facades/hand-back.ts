@@ -1,27 +1,31 @@
-import { looksLikeData } from '../data/data.js';
+import { looksLikeData } from '../data/looks.js';
 import { isObject, isPlain, sourceOf, type Members } from '../kinds.js';
 import { isProtected } from '../mark.js';
 
-/** How far into an argument to look. It covers `removeAll([item])` and `send({ to: [user] })`, and bounds the cost. */
+/** How many levels of an argument to search. Two cover `removeAll([item])` and `send({ to: [user] })` at a small cost. */
 const DEPTH = 2;
 
 const ARROW = /^(async\s*)?(\(|[\w$]+\s*=>)/;
 
-/** Whether a function would lose something if it were called without its object. */
+/** Whether a function uses `this`, and so must be called on its object. */
 function needsBinding(fn: object): boolean {
   const source = sourceOf(fn);
   if (ARROW.test(source) || Object.keys(fn).length) return false;
   return /\b(this|super)\b|^function \w+\(\) \{\s*\[native code]/.test(source);
 }
 
-/** Turns the views and copies that one service has handed out back into what they stand for. */
+/**
+ * Turns the views and snapshots that readers pass to a service's methods back into the service's own objects. Without it,
+ * `list.remove(list.items[0])` would look for a snapshot among the real items, and find nothing.
+ */
 export class HandBack {
   readonly #originals = new WeakMap<object, object>();
-  /** Most services hand out nothing but methods, and their arguments need no search. */
+  /** Whether a reader has been given any object of the service. Until then, no argument can have one inside. */
   #hasLentParts = false;
 
   constructor(private readonly service: object) {}
 
+  /** Records that readers have been given `standing` in the place of `original`. */
   note(standing: object, original: object): void {
     // A method that a reader passes as a callback must stay bound.
     if (typeof original === 'function' && original !== this.service && needsBinding(original)) return;
@@ -29,12 +33,12 @@ export class HandBack {
     this.#hasLentParts ||= this.#isPart(original);
   }
 
-  /** A quick test that passes every argument which `restoreAll` would replace. */
+  /** A quick check: if this is false, `restoreAll` would leave the argument as it is. */
   mayRestore(arg: unknown): boolean {
     return this.#hasLentParts ? isObject(arg) : isProtected(arg);
   }
 
-  /** Replaces the arguments in a list that the caller cannot see. */
+  /** Replaces the arguments within `args` itself, so that must not be the reader's own array. */
   restoreAll(args: unknown[]): unknown[] {
     for (let index = 0; index < args.length; index++) {
       const arg = args[index];
@@ -44,12 +48,12 @@ export class HandBack {
     return args;
   }
 
-  /** The facade and its methods work wherever the service puts them, so inside an argument they stay. */
+  /** Inside an argument, only such parts are restored. The facade and its methods work as well as their originals. */
   #isPart(original: object): boolean {
     return typeof original === 'object' && original !== this.service;
   }
 
-  /** A list or a literal that holds parts of the service arrives as a copy, since the reader's own must not change. */
+  /** Restores the parts inside an array or a record. It does so in a copy, because the reader's object must not change. */
   #within(holder: object, depth: number): object {
     if (!depth || !isPlain(holder) || isProtected(holder)) return holder;
     let copy: Members | undefined;
@@ -59,7 +63,7 @@ export class HandBack {
       const original = this.#originals.get(value);
       const restored = original && this.#isPart(original) ? original : this.#within(value, depth - 1);
       if (restored === value) continue;
-      // An object with methods, such as a listener, is known by its identity.
+      // An object with methods, such as a listener, is not copied, because the service may compare it by identity.
       if (!copy && !looksLikeData(holder)) return holder;
       copy ??= (Array.isArray(holder) ? [...holder] : { ...holder }) as Members;
       copy[name] = restored;

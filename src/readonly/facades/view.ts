@@ -5,15 +5,16 @@ import { refuseServiceWrite } from '../refusals.js';
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
 /**
- * The target of a view's Proxy. The original cannot be that, because a Proxy may not differ from a frozen member of its
- * target. A stand-in only decides whether the view is an array, and whether it can be called or constructed.
+ * Makes the target of a view's Proxy. The original cannot be the target: a Proxy must give the real value for a frozen
+ * member of its target, and a view gives a protected one. The stand-in only decides whether the view is an array, and
+ * whether it can be called or constructed.
  */
 function standInFor(original: object): object {
   if (typeof original === 'function') return Function.prototype.bind.call(original, undefined);
   return Array.isArray(original) ? [] : {};
 }
 
-/** Handles a Proxy that forwards every read to an object and refuses every write. A subclass says what a read gives. */
+/** A view is a Proxy that forwards reads to an object and refuses writes. A subclass says what each read gives. */
 export abstract class View implements ProxyHandler<object> {
   readonly proxy: object;
   #likeness: Members | undefined;
@@ -22,9 +23,9 @@ export abstract class View implements ProxyHandler<object> {
     readonly original: object,
     standIn = standInFor(original),
   ) {
-    // Node prints the target of a Proxy, and asks no trap.
+    // `console.log` looks at the target of a Proxy and bypasses the traps, so the target must know what to print.
     (standIn as Members)[INSPECT] = () => this.printed();
-    // The engine looks the trap up at every read, and finds an own member sooner than an inherited one.
+    // The engine looks up the `get` trap at every read, and finds an own member sooner than an inherited one.
     Object.assign(this, { get: (this as View).get });
     this.proxy = new Proxy(standIn, this);
   }
@@ -50,12 +51,13 @@ export abstract class View implements ProxyHandler<object> {
     const get = (): unknown => this.get(standIn, name);
     const isHeld = 'value' in own;
     if (isHeld && !own.configurable) {
-      // `promisify` copies a function's permanent `prototype`. A Proxy may call permanent only what its target has.
+      // `promisify` copies a function's descriptors, and needs that of `prototype` to be non-configurable. A Proxy may
+      // describe a member in that way only if its target has the same member.
       const permanent = { value: get(), writable: true, enumerable, configurable: false };
       Object.defineProperty(standIn, name, permanent);
       return permanent;
     }
-    // `Object.keys` asks for every descriptor, and must neither call getters nor copy data.
+    // `Object.keys` asks for every descriptor. So that it runs no getter and copies no data, those are described lazily.
     const isCheap = isHeld && (typeof own.value !== 'object' || !own.value);
     return {
       ...(isCheap ? { value: get(), writable: true } : { get, set: this.refuse }),
@@ -74,7 +76,7 @@ export abstract class View implements ProxyHandler<object> {
   }
 
   set(_: unknown, name: string | symbol, value: unknown, receiver: unknown): boolean {
-    // An object that inherits from the view may have members of its own.
+    // This trap also sees assignments to a reader's object that inherits from the view. Those go to that object.
     if (!this.isInheritedBy(receiver)) this.refuse();
     return Reflect.set(Object.create(null), name, value, receiver);
   }
@@ -111,7 +113,8 @@ export abstract class View implements ProxyHandler<object> {
 
   /** What Node prints for the view: an object of the same class, with what readers see. */
   protected printed(): object {
-    // It is always the same object, so that Node recognises a cycle. The class's own way to print would fail on it.
+    // The likeness is reused, so that Node recognises a cycle. It hides the class's custom inspect method, which would
+    // fail without the private state of a real instance.
     const likeness = (this.#likeness ??= Object.create(this.getPrototypeOf(), { [INSPECT]: {} }) as Members);
     for (const name of Object.keys(likeness)) delete likeness[name];
     for (const name of Object.keys(this.proxy)) {

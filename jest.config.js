@@ -9,8 +9,14 @@ export default {
     '<rootDir>/test/mutation/',
     '<rootDir>/test/runtimes/',
   ],
-  globalSetup: '<rootDir>/test/package/make-run-folder.js',
-  globalTeardown: '<rootDir>/test/package/remove-run-folder.js',
+  // `.ci/run` brings one folder for all its Jest runs, so that the package is packed once.
+  ...(!process.env.TEST_RUN_FOLDER && {
+    globalSetup: '<rootDir>/test/package/make-run-folder.js',
+    globalTeardown: '<rootDir>/test/package/remove-run-folder.js',
+  }),
+  // By default Jest leaves one core free, which on two cores means no parallel run at all.
+  maxWorkers: '100%',
+  testSequencer: '<rootDir>/test/slow-first.js',
   testTimeout: 30_000,
   extensionsToTreatAsEsm: ['.ts'],
   transform: {

@@ -22,7 +22,11 @@ const parsed = new Map<string, TypeScript.SourceFile | undefined>();
 export function compile(project: string, files: string[], experimentalDecorators: boolean) {
   const json = { ...compilerOptions, experimentalDecorators };
   const { options } = ts.convertCompilerOptionsFromJson(json, project);
-  const host = { ...ts.createCompilerHost(options), getCurrentDirectory: () => project };
+  const host = {
+    ...ts.createCompilerHost(options),
+    getCurrentDirectory: () => project,
+    jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors,
+  };
   const parse = host.getSourceFile;
   host.getSourceFile = (file, ...rest) => {
     if (!file.endsWith('.d.ts')) return parse(file, ...rest);

@@ -98,7 +98,8 @@ export function testSamples(page: string, clients: string[] = [], folder?: strin
           },
           ...filesOf(samples),
         };
-        const passed = await runJest(await createSampleProject(files, clients, folder));
+        // Jest keeps a cache for each `id`. With the same one, inversify is converted to CommonJS only once.
+        const passed = await runJest(await createSampleProject(files, clients, folder), ['--id=samples']);
         expect(passed.length).toBeGreaterThanOrEqual(tests.length);
       },
       SLOW,

@@ -20,6 +20,9 @@ const root = fileURLToPath(new URL('../..', import.meta.url));
 
 export const fixture = (name: string): string => `${root}test/types/fixtures/${name}`;
 
+/** The parsed files of each compiler. Both decorator modes use them, as parsing is much of the work. */
+const registries = new Map<string, TypeScript.DocumentRegistry>();
+
 /** Opens `files` as an editor would, with the project's own compiler options. */
 export function createCompiler(packageName: string, mode: Mode, files: string[]): Compiler {
   const ts: typeof TypeScript = nativeRequire(packageName);
@@ -32,7 +35,15 @@ export function createCompiler(packageName: string, mode: Mode, files: string[])
   };
   const draft = { file: fixture('draft.ts'), text: '' };
   const readFile = (file: string) => (file === draft.file ? draft.text : ts.sys.readFile(file));
-  const service = ts.createLanguageService({
+  // Doc comments are most of the text of the declaration files, and matter to no type.
+  const jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
+  if (!registries.has(packageName))
+    registries.set(
+      packageName,
+      ts.createDocumentRegistry(ts.sys.useCaseSensitiveFileNames, root, jsDocParsingMode),
+    );
+  const host: TypeScript.LanguageServiceHost = {
+    jsDocParsingMode,
     ...ts.sys,
     useCaseSensitiveFileNames: () => ts.sys.useCaseSensitiveFileNames,
     readFile,
@@ -44,7 +55,8 @@ export function createCompiler(packageName: string, mode: Mode, files: string[])
       const text = readFile(file);
       return text === undefined ? undefined : ts.ScriptSnapshot.fromString(text);
     },
-  });
+  };
+  const service = ts.createLanguageService(host, registries.get(packageName));
 
   return {
     errorsIn: (file) =>

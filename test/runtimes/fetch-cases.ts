@@ -3,7 +3,7 @@ import { get } from 'node:http';
 import { setTimeout } from 'node:timers/promises';
 import { eventually } from './support.js';
 
-export function testFetchHost(urlOf: () => string, { noticesIdleHangUp = true } = {}) {
+export function testFetchHost(urlOf: () => string, { noticesIdleHangUp = true, sendsLength = true } = {}) {
   const address = (route, user, rest = {}) => `${urlOf()}?${new URLSearchParams({ route, user, ...rest })}`;
   const ask = (route, user, rest = {}, init?) => fetch(address(route, user, rest), init);
   const eventsOf = async (user, rest = {}) => (await ask('events', user, rest)).json();
@@ -86,7 +86,7 @@ export function testFetchHost(urlOf: () => string, { noticesIdleHangUp = true } 
   test.each([
     ['text', 'content-type', /^text\/plain/],
     ['blob', 'content-type', /^text\/csv/],
-    ['sized', 'content-length', /^12$/],
+    ...(sendsLength ? [['sized', 'content-length', /^12$/]] : []),
   ])('a %s body keeps its %s', async (route, name, value) => {
     const response = await ask(route, route);
     expect(response.headers.get(name)).toMatch(value);

@@ -3,10 +3,11 @@ export default {
   testMatch: ['<rootDir>/test/**/*.test.ts'],
   // The last two need Chromium and the npm registry: see `test:browser` and `test:install` in package.json.
   testPathIgnorePatterns: ['/fixtures/', '<rootDir>/test/browser/', '<rootDir>/test/package/install'],
-  // These have packages and a configuration of their own: see `test:clients`, `test:mutation` and `test:runtimes`.
+  // These have packages and a configuration of their own: see their scripts in package.json.
   modulePathIgnorePatterns: [
     '<rootDir>/test/clients/',
     '<rootDir>/test/mutation/',
+    '<rootDir>/test/runners/',
     '<rootDir>/test/runtimes/',
   ],
   // `.ci/run` brings one folder for all its Jest runs, so that the package is packed once.

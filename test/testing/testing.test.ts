@@ -153,6 +153,22 @@ test('a stub refuses a name that only contains one that loggers and matchers loo
   expect([double['@@__IMMUTABLE_LIST__@@'], double.__v_isRef]).toEqual([undefined, undefined]);
 });
 
+test('a stub has none of the life-cycle hooks that Nest looks for, unless it is given one', () => {
+  const onModuleInit = () => {};
+  const double = stub<any>({ onModuleInit });
+  const others = [
+    'onApplicationBootstrap',
+    'onModuleDestroy',
+    'beforeApplicationShutdown',
+    'onApplicationShutdown',
+  ];
+  expect([double.onModuleInit, others.filter((name) => double[name] !== undefined)]).toEqual([
+    onModuleInit,
+    [],
+  ]);
+  expect(codeOf(() => double.onMessage)).toBe('NOT_STUBBED');
+});
+
 test('the hooks that the Jest preset calls refuse a container from before the test, and dispose it', async () => {
   const { before, after } = globalThis[Symbol.for('safer-singletons/test-hooks')].at(-1);
   createTestContainer();

@@ -88,7 +88,8 @@ export class Scope {
 /** Makes the scope of a request. A test container below the parent takes its place, as it does for the parent's objects. */
 export function scopeForRequest(parent: Pick<Scope, 'createScope'>): Scope {
   const scope = parent.createScope();
-  return ambient.test?.isWithin(stateOf(scope).parent!) ? new Scope(ambient.test) : scope;
+  const test = ambient.findTestContainer?.(stateOf(scope).parent);
+  return test ? new Scope(test) : scope;
 }
 
 /** Closes what a scope has built, and leaves the rest of it readable for work that outlives a response. */

@@ -79,5 +79,4 @@ function end(scope: ScopeState): void {
   scope.snapshots.length = 0;
   for (const undo of scope.undoOnDispose.splice(0)) undo();
   if (ambient.application === scope) ambient.application = undefined;
-  if (ambient.test === scope) ambient.test = undefined;
 }

@@ -87,7 +87,10 @@ function buildIn(instance: Instance, make: Plan, asking: Build): unknown {
   if (holder === asking.scope) work.requests = asking.requests ??= new Map();
   // What it reads after an `await` must find this build, but following it slows every promise meanwhile.
   const mustFollow =
-    ambient.storage || ambient.test || asking.loading || isAsyncFunction(factoryOf(recipe.binding));
+    ambient.storage ||
+    ambient.findTestContainer ||
+    asking.loading ||
+    isAsyncFunction(factoryOf(recipe.binding));
   holder.builds++;
   const value = mustFollow ? withinAsync(work, () => make(work), true) : within(work, () => make(work));
 

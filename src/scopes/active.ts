@@ -58,7 +58,8 @@ class SyncStorage implements Storage {
 /** What decides where a read goes, apart from the object that reads. */
 export const ambient = {
   application: undefined as ContainerState | undefined,
-  test: undefined as ContainerState | undefined,
+  /** Gives the calling code's test container, if that lies below `owner`. src/testing sets it. It may throw. */
+  findTestContainer: undefined as ((owner?: ScopeState) => ContainerState | undefined) | undefined,
   /** The build on the call stack. */
   build: undefined as Build | undefined,
   /** Set only while needed: on Node 20, AsyncLocalStorage slows every promise. */
@@ -99,7 +100,7 @@ export function scopeFor(owner: ScopeState | undefined, part?: Part): ScopeState
   const build = ambient.build ?? frame?.build;
   if (part && build?.built) learn(build.built, 'used', part);
 
-  const active = build?.scope ?? frame?.scope ?? ambient.test;
+  const active = build?.scope ?? frame?.scope ?? ambient.findTestContainer?.(owner);
   if (!active) return owner ?? ambient.application;
   return !owner || active.isWithin(owner) ? active : owner;
 }
@@ -109,8 +110,8 @@ export function scopeFor(owner: ScopeState | undefined, part?: Part): ScopeState
  * and it spares a field the look at its object, which costs more than all the rest of a read.
  */
 export function onlyScope(): ScopeState | undefined {
-  const { application, build, storage, test, soleOwner } = ambient;
-  if (build !== undefined || storage !== undefined || test !== undefined) return undefined;
+  const { application, build, storage, findTestContainer, soleOwner } = ambient;
+  if (build !== undefined || storage !== undefined || findTestContainer !== undefined) return undefined;
   return soleOwner === application?.id || soleOwner === 0 ? application : undefined;
 }
 

@@ -1,5 +1,13 @@
 // The preset's parts, one by one. test/package runs them together, under a real Jest.
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
@@ -39,6 +47,11 @@ describe('the preset', () => {
     ['C:\\app\\node_modules\\@inversifyjs\\reflect-metadata-utils\\lib\\index.js', 'to-commonjs.cjs'],
     ['/app/node_modules/yaml/browser/index.js', 'to-commonjs.cjs'],
     [`${DIST}/keys/key.js`, 'to-commonjs.cjs'],
+    ['/app/node_modules/any/index.mjs', 'to-commonjs.cjs'],
+    ['/app/node_modules/vitest-like/index.js', undefined],
+    ['/app/node_modules/vitest/dist/index.js', 'to-commonjs.cjs'],
+    ['C:\\app\\node_modules\\@vitest\\runner\\dist\\index.js', 'to-commonjs.cjs'],
+    ['/app/node_modules/vitest/node_modules/express/index.js', undefined],
     ['/app/src/editor.ts', 'typescript.cjs'],
     ['/app/src/editor.js', undefined],
     ['/app/node_modules/express/lib/index.js', undefined],
@@ -56,6 +69,32 @@ describe('the preset', () => {
       'resolver.cjs',
       'dispose-after-each.cjs',
     ]);
+  });
+});
+
+test('the search for ES modules follows nesting, scopes and links, and passes over what is broken', () => {
+  const module = '{ "type": "module" }';
+  write({
+    'app/node_modules/plain/package.json': '{ "repository": { "type": "module" } }',
+    'app/node_modules/plain/node_modules/nested/package.json': module,
+    'app/node_modules/broken/package.json': '{ "type": "module"',
+    'app/node_modules/.cache/package.json': module,
+    'app/node_modules/.pnpm/a@1/node_modules/a/package.json': '{}',
+    'app/node_modules/.pnpm/a@1/node_modules/beside-a/package.json': module,
+    'node_modules/@scope/above/package.json': module,
+    'sibling/package.json': module,
+  });
+  const links = {
+    'app/node_modules/a': 'app/node_modules/.pnpm/a@1/node_modules/a',
+    'app/node_modules/dangling': 'nowhere',
+    'node_modules/sibling': 'sibling',
+    'node_modules/app': 'app',
+  };
+  for (const [path, target] of Object.entries(links))
+    symlinkSync(join(root, target), join(root, path), 'junction');
+  expect(load('es-modules')(join(root, 'app'))).toEqual({
+    names: [join('@scope', 'above'), 'beside-a', 'nested'],
+    linked: [realpathSync(join(root, 'sibling'))],
   });
 });
 
@@ -111,6 +150,23 @@ describe("the transformer of a dependency's modules", () => {
     expect(process(source, 'a.js', { supportsStaticESM: true })).toEqual({ code: source });
   });
 
+  test('lets a module use import.meta, and declare the names that CommonJS has', () => {
+    const code = `
+      import { createRequire } from 'node:module';
+      const require = createRequire(import.meta.url), __dirname = import.meta.dirname, module = 1;
+      export default [require('node:path').sep, __dirname, module];`;
+    const path = join(root, 'a.mjs');
+    const exports: any = {};
+    const converted = load('to-commonjs').process(code, path, {}).code;
+    new Function('exports', 'require', '__dirname', 'module', converted)(exports, imported);
+    expect(exports.default).toEqual([imported('node:path').sep, root, 1]);
+  });
+
+  test('leaves CommonJS as it is', () => {
+    const code = "exports.load = () => import('a');";
+    expect(load('to-commonjs').process(code, 'a.js', {})).toEqual({ code });
+  });
+
   test('has another cache key for another source, file or mode', () => {
     const { getCacheKey } = load('to-commonjs');
     const inputs = [
@@ -160,19 +216,21 @@ describe("over a project's tsconfig", () => {
 test("the hooks reach every copy of the library, and report one's failure to dispose after the rest", async () => {
   const hooks: any = {};
   const globals = Object.fromEntries(
-    ['beforeAll', 'beforeEach', 'afterEach'].map((name) => [name, (fn) => (hooks[name] = fn)]),
+    ['beforeAll', 'afterAll', 'beforeEach', 'afterEach'].map((name) => [name, (fn) => (hooks[name] = fn)]),
   );
-  load('dispose-after-each', { '@jest/globals': globals });
+  load('dispose-after-each', {
+    '@jest/globals': { ...globals, jest: { requireActual: () => load('../running-tests') } },
+  });
   const key = Symbol.for('safer-singletons/test-hooks');
   const real = globalThis[key];
   const sound = { before: jest.fn(), after: jest.fn(async () => {}) };
   try {
-    globalThis[key] = undefined;
-    hooks.beforeEach();
     globalThis[key] = [sound];
-    hooks.beforeEach();
+    await hooks.beforeEach();
     await hooks.afterEach();
-    globalThis[key].unshift({ after: () => Promise.reject(new Error('no')) });
+    globalThis[key] = undefined;
+    await hooks.beforeEach();
+    globalThis[key] = [{ after: () => Promise.reject(new Error('no')) }, sound];
     await expect(hooks.afterEach()).rejects.toThrow('no');
   } finally {
     globalThis[key] = real;

@@ -8,6 +8,9 @@ import { ASYNC_DISPOSE, DISPOSE } from '../symbols.js';
 export type Members = Record<PropertyKey, unknown>;
 export type Method = (...args: unknown[]) => unknown;
 
+/** Missing in a browser. It only makes some answers cheaper. */
+const nodeUtil = globalThis.process?.getBuiltinModule?.('node:util');
+
 export function isObject(value: unknown): value is Members {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
@@ -74,9 +77,15 @@ export function namesOf(object: object): PropertyKey[] {
   return symbols.length ? [...names, ...symbols] : names;
 }
 
+/** From this length on, the strings that `Reflect.ownKeys` makes of the indexes could exhaust a small heap. */
+const LONG_ARRAY = 10_000;
+
 function namesOfArray(array: unknown[]): PropertyKey[] {
-  const names: PropertyKey[] = Reflect.ownKeys(array);
   const { length } = array;
+  const names: PropertyKey[] =
+    length > LONG_ARRAY && hasOnlyElements(array)
+      ? new Array(length + 1).fill('length')
+      : Reflect.ownKeys(array);
   if (names[length] !== 'length') {
     // A MobX array is a Proxy that has elements but does not list them.
     return 0 in array && !Object.hasOwn(array, 0) ? [...array.keys(), ...names] : names;
@@ -84,6 +93,20 @@ function namesOfArray(array: unknown[]): PropertyKey[] {
   // The text of an index takes more memory than most elements do, and is slower to look up.
   for (let index = 0; index < length; index++) names[index] = index;
   return names;
+}
+
+/** Whether an array surely has no holes and no named members. Only Node's `inspect` lists names and skips the indexes. */
+function hasOnlyElements(array: unknown[]): boolean {
+  if (!nodeUtil || nodeUtil.types.isProxy(array)) return false;
+  for (let index = 0; index < array.length; index++) if (!(index in array)) return false;
+  const shown = nodeUtil.inspect(array, {
+    showHidden: true,
+    maxArrayLength: 0,
+    depth: 0,
+    customInspect: false,
+    colors: false,
+  });
+  return /^\[\s*\.\.\. [\d_]+ more items,\s*\[length]: [\d_]+\s*]$/.test(shown);
 }
 
 const lookUpGetter = Reflect.get(Object.prototype, '__lookupGetter__') as Method;
@@ -134,12 +157,10 @@ export function isCatchAll(object: object): boolean {
   }
 }
 
-const isProxy = globalThis.process?.getBuiltinModule?.('node:util')?.types.isProxy;
-
 /** Whether an object is a Proxy that may answer names which it does not list. A copy would lack those members. */
 export function hasUnlistedMembers(object: object): boolean {
   if (isCatchAll(object)) return true;
-  if (isProxy?.(object) === false || Array.isArray(object) || !isPlain(object)) return false;
+  if (nodeUtil?.types.isProxy(object) === false || Array.isArray(object) || !isPlain(object)) return false;
   try {
     if (Object.keys(object).length) return false;
     // Outside Node, the only way to tell a Proxy from an empty object is that it cannot be cloned.

@@ -75,6 +75,19 @@ test.each<[string, unknown]>([
   ['many objects', Array.from({ length: 200 }, (_, id) => ({ id }))],
 ])('%s keeps its shape', (_, value) => expectSameShape(value));
 
+test.each<[string, (list) => unknown]>([
+  ['only elements', () => {}],
+  ['a hole', (list) => delete list[7]],
+  ['a named member', (list) => (list.count = 1)],
+  ['a hidden member', (list) => Object.defineProperty(list, 'meta', { value: 1 })],
+  ['a symbol', (list) => (list[Symbol.for('note')] = 1)],
+])('a long list with %s keeps its members', async (_, change) => {
+  const list = Array.from({ length: 10_001 }, (_, index) => index);
+  change(list);
+  const copy = (await holding(list)).get(Config);
+  expect(isDeepStrictEqual([Reflect.ownKeys(copy), copy], [Reflect.ownKeys(list), list])).toBe(true);
+});
+
 test('an override of any depth is copied', () => {
   let value = {};
   for (let depth = 0; depth < 20_000; depth++) value = { value };

@@ -47,4 +47,4 @@ async function end(test: RunningTest, { failed }: { failed: boolean }): Promise<
   for (const result of results) if (result.status === 'rejected') throw result.reason;
 }
 
-export = { storage, begin, refuseEarlyContainer, end };
+export = { storage, running, begin, refuseEarlyContainer, end };

@@ -1,8 +1,10 @@
 // Vitest's adapter: `setupFiles: ['safer-singletons/vitest']`.
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
 import * as vitest from 'vitest';
 import runningTests from './running-tests.cjs';
 
-const { storage, begin, refuseEarlyContainer, end } = runningTests;
+const { storage, running, begin, refuseEarlyContainer, end } = runningTests;
 
 type Context = vitest.TestContext;
 type Handler = (context: Context) => unknown;
@@ -20,8 +22,16 @@ async function aroundEach(runTest: () => Promise<void>, context: Context): Promi
   }
 }
 
+/** Vitest 3.0 runs no clean-up for a test that calls `skip()`, so the next test, or the end of the file, ends it. */
+async function endSkipped(): Promise<void> {
+  for (const test of running) {
+    const { task } = test.context as Context;
+    if (task.mode === 'skip') await end(test, { failed: true });
+  }
+}
+
 /** Before 4.1, Vitest calls the first `beforeEach` without awaiting anything, so the context reaches the whole test. */
-function beforeEach(context: Context): void {
+async function beforeEach(context: Context): Promise<void> {
   const test = begin({ context });
   storage.enterWith(test);
   const finish = (): Promise<void> => end(test, { failed: hasFailed(context) });
@@ -40,25 +50,27 @@ function beforeEach(context: Context): void {
       }
     });
   });
+  await endSkipped();
   refuseEarlyContainer();
 }
 
 // Before Node 24, promises made while no storage is on share one context, so a test would enter it for all of them.
 storage.enterWith(undefined);
 
-// Where Vitest kept these before 4.1. A variable, so that Vite does not look for the entry in later versions.
-const OLD_ENTRY = 'vitest/suite';
-const { getCurrentSuite, getSuiteHooks } =
-  'aroundEach' in vitest
-    ? vitest.TestRunner
-    : await import(/* @vite-ignore */ OLD_ENTRY).then(
-        (old) => ({ ...old, getSuiteHooks: old.getHooks }) as typeof vitest.TestRunner,
-      );
+/** Before 4.1, these functions had an entry of their own. Vite would refuse a plain import of it in later versions. */
+async function oldTestRunner(): Promise<typeof vitest.TestRunner> {
+  const path = createRequire(import.meta.url).resolve('vitest/suite');
+  const old = await import(/* @vite-ignore */ pathToFileURL(path).href);
+  return { ...old, getSuiteHooks: old.getHooks };
+}
+
+const { getCurrentSuite, getSuiteHooks } = 'aroundEach' in vitest ? vitest.TestRunner : await oldTestRunner();
 
 // Not the public `beforeEach` or `aroundEach`: they set up automatic fixtures before they call the hook, and they put
 // it after the hooks of other set-up files.
 getCurrentSuite().on('beforeAll', (file) => {
   const hooks = getSuiteHooks(file as vitest.RunnerTestFile);
-  if ('aroundEach' in vitest) hooks.aroundEach.unshift(aroundEach);
-  else hooks.beforeEach.unshift(beforeEach);
+  if ('aroundEach' in vitest) return void hooks.aroundEach.unshift(aroundEach);
+  hooks.beforeEach.unshift(beforeEach);
+  hooks.afterAll.push(endSkipped);
 });

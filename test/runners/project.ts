@@ -13,6 +13,7 @@ export function fixtures(folder: string): Record<string, string> {
 /** A project with the packed package, some of the checkout's packages, and some of this folder's. */
 export async function projectWith(files: Files, { current = [] as string[], own = [] as string[] }) {
   const project = await createProject(files, current);
-  for (const name of own) link(project, name, `../test/runners/node_modules/${name}`);
+  // `vitest-3.0` is installed as `vitest`.
+  for (const name of own) link(project, name.replace(/-[\d.]+$/, ''), `../test/runners/node_modules/${name}`);
   return project;
 }

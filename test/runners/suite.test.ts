@@ -30,7 +30,7 @@ function jestWith(version: number, section: string, type = 'commonjs') {
   };
 }
 
-const vitest = (packages: object) => ({
+const vitest = (packages: object, ...options: string[]) => ({
   folder: 'vitest',
   files: {
     'package.json': { type: 'module' },
@@ -40,6 +40,7 @@ const vitest = (packages: object) => ({
   args: [
     'node_modules/vitest/vitest.mjs',
     'run',
+    ...options,
     '--reporter=json',
     '--outputFile=report.json',
     '--testTimeout=60000',
@@ -54,7 +55,10 @@ const RUNNERS = {
   'Jest 29 with jest-base': jestWith(29, 'Jest with another preset'),
   'Jest 29 with ES modules': jestWith(29, 'Jest with ES modules', 'module'),
   'Vitest 4': vitest({ current: ['vitest'] }),
+  // With one worker, it would share the modules of all three files.
+  'Vitest 4.0 in VM threads': vitest({ own: ['vitest-4.0'] }, '--pool=vmThreads', '--maxWorkers=3'),
   'Vitest 3': vitest({ own: ['vitest'] }),
+  'Vitest 3.0': vitest({ own: ['vitest-3.0'] }),
   'node:test': {
     folder: 'node',
     files: { 'package.json': { type: 'module' } },

@@ -64,12 +64,24 @@ test('Jest with ES modules disposes through jest-base', async () => {
 
 const { 'tsconfig.json': tsconfig } = setUpFor('Jest');
 
-test('Vitest disposes through a set-up file', async () => {
-  const project = await createProject({ ...esModules, 'tsconfig.json': tsconfig, ...setUpFor('Vitest') }, [
-    'vitest',
-  ]);
+/** The documented set-up, and the same with a plain hook in the place of our entry. */
+function bothWays(section: string, runner: string, replace: (files, hook: string) => object) {
+  const files = { ...esModules, 'tsconfig.json': tsconfig, ...setUpFor(section) };
+  const hook = `
+    import { afterEach } from '${runner}';
+    import { disposeTestContainer } from 'safer-singletons/testing';
+    afterEach(disposeTestContainer);`;
+  return Object.entries({ 'our entry': files, 'a hook': { ...files, ...replace(files, hook) } });
+}
+
+test.each(
+  bothWays('Vitest', 'vitest', (_, hook) => ({
+    'vitest.config.js': "export default { test: { globals: true, setupFiles: ['./hook.js'] } };",
+    'hook.js': hook,
+  })),
+)('Vitest disposes through %s', async (_, files) => {
   const report = await node(
-    project,
+    await createProject(files, ['vitest']),
     'node_modules/vitest/vitest.mjs',
     'run',
     '--reporter=json',
@@ -78,10 +90,12 @@ test('Vitest disposes through a set-up file', async () => {
   expect(passedIn(report)).toEqual(EXAMPLE_TESTS);
 });
 
-test('node:test disposes through a hook', async () => {
-  const project = await createProject({ ...esModules, 'tsconfig.json': tsconfig, ...setUpFor('node:test') }, [
-    'tsx',
-  ]);
+test.each(
+  bothWays('node:test', 'node:test', (files, hook) => ({
+    'editor.spec.ts': hook + files['editor.spec.ts'].split("import 'safer-singletons/node-test';")[1],
+  })),
+)('node:test disposes through %s', async (_, files) => {
+  const project = await createProject(files, ['tsx']);
   const report = await node(project, '--test-reporter=tap', ...commandFor('node:test').slice(1));
   expect([...report.matchAll(/^ok \d+ - (.*)/gm)].map(([, name]) => name)).toEqual(EXAMPLE_TESTS);
 });

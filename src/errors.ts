@@ -2,12 +2,14 @@
 export type SingletonErrorCode =
   | 'ALREADY_BOOTSTRAPPED'
   | 'ALREADY_BOUND'
+  | 'CAPTIVE'
   | 'CYCLE'
   | 'DISPOSED'
   | 'INVALID_FIELD'
   | 'INVALID_PATH'
   | 'LOAD_FAILED'
   | 'NO_CONTAINER'
+  | 'NO_SCOPE'
   | 'NOT_A_CHILD'
   | 'NOT_A_SINGLETON'
   | 'NOT_BOUND'
@@ -96,6 +98,11 @@ const warned = new Set<string>();
 export function warnOnce(message: string): void {
   if (warned.has(message)) return;
   warned.add(message);
+  warn(message);
+}
+
+/** Reports what cannot be thrown, because nobody could catch it or because the program may be right. */
+export function warn(message: string): void {
   if (typeof globalThis.process?.emitWarning === 'function') process.emitWarning(message, 'SingletonWarning');
   else console.warn(message);
 }

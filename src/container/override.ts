@@ -1,12 +1,17 @@
 import { inContext, refusal, warnOnce } from '../errors.js';
-import { nameOf, toId } from '../keys/key.js';
-import { showPart, startsWith, toSteps, type Part } from '../keys/path.js';
-import { Patch, protectOverride } from '../readonly/index.js';
-import { isPromise } from '../readonly/kinds.js';
-import { readPart } from '../resolution/read.js';
-import { namesakeOf } from '../scopes/namesakes.js';
-import { requireExposed, sourceOf } from '../scopes/sources.js';
-import type { ScopeState } from '../scopes/state.js';
+import { nameOf, toId, type Id } from '../keys/key.js';
+import { showPart, textOf, toSteps, type Part } from '../keys/path.js';
+import { refuseCaptured } from '../lifecycle/sealed.js';
+import { answerOf, injectedBy } from '../model/graph.js';
+import { namesakeOf } from '../model/namesakes.js';
+import type { ContainerState, ScopeState, Source } from '../model/records.js';
+import { binds, changed, disposedError } from '../model/scopes.js';
+import { liveShapeOf } from '../model/shapes.js';
+import { followsScope, requireExposed, sharingFor, sourceOf, withBindings } from '../model/sources.js';
+import { looksLikeData, Patch, protectOverride } from '../readonly/index.js';
+import { isObject, isPromise } from '../readonly/kinds.js';
+import { links } from '../resolve/plans.js';
+import { readerIn } from '../resolve/read.js';
 
 /** What `override` does, given its arguments after the key: a value, or a path and a value. */
 export function override(scope: ScopeState, key: unknown, args: readonly unknown[]): void {
@@ -21,11 +26,12 @@ export function override(scope: ScopeState, key: unknown, args: readonly unknown
 
 function addOverride(scope: ScopeState, part: Part, value: unknown): void {
   const { key, steps } = part;
-  if (!scope.parent)
-    throw refusal('NOT_A_CHILD', 'the container is not a child', 'Override it in container.createChild()');
-  scope.requireLive();
-  const source = sourceOf(scope, key);
+  if (!scope.parent) throw notAChild(scope.container, key);
+  if (scope.stage === 'disposed') throw disposedError(scope);
+  const source = bindingsOf(scope, key);
   requireExposed(source, steps);
+  if (scope.kind === 'overlay') refuseHeldService(source, part, value);
+  refuseCaptured(scope, part);
   if (steps.includes('constructor')) refuseInheritedConstructor(scope, part);
   if (!source.binder && namesakeOf(scope, key) !== undefined) {
     const name = nameOf(key);
@@ -35,21 +41,63 @@ function addOverride(scope: ScopeState, part: Part, value: unknown): void {
     );
   }
 
-  const by = new Patch(steps, protectOverride(source.singleton?.sharing, value, part));
+  const isDouble = !steps.length && !source.declared && isBoundAsService(source);
+  const by = new Patch(steps, isDouble ? value : protectOverride(sharingFor(source), value, part));
   if (!steps.length && isPromise(value))
     warnOnce(
       `${nameOf(key)} was overridden with a promise, whose readers will find none of its result. Await it first.`,
     );
-  const kept = scope.overrides.filter((other) => other.key !== key || !startsWith(other.steps, steps));
-  kept.push({ key, steps, by });
-  scope.overrides = kept;
-  scope.changed();
+  scope.overrides.push({ key, steps, by, text: textOf(steps) });
+  changed(scope);
+}
+
+function notAChild({ declared }: ContainerState, key: Id): Error {
+  const isInjected = [...declared.values()].some(
+    (each) => each.lifetime === 'singleton' && injectedBy(answerOf(each)).some((it) => it.key === key),
+  );
+  const orLoad = isInjected ? ', and await loadSingletons() there for the singletons that inject it' : '';
+  return refusal(
+    'NOT_A_CHILD',
+    'the container is not a child',
+    `Override it in container.createChild()${orLoad}`,
+  );
+}
+
+/** How a key is bound for a scope. This avoids the scope's own shape, which each override is about to change. */
+function bindingsOf(scope: ScopeState, key: Id): Source {
+  const above = sourceOf(liveShapeOf(scope.parent!), key);
+  return binds(scope) ? withBindings(above, scope.container, key) : above;
+}
+
+/** Whether an ordinary binding says that its key is a service: it is bound to a class, or with inversify's `toService`. */
+function isBoundAsService({ providers }: Source): boolean {
+  return providers.some(
+    ({ binding }) => binding.type === 'Instance' || binding.type === 'ServiceRedirection',
+  );
+}
+
+/** The objects of the work around an overlay hold the service already, and would silently miss its override. */
+function refuseHeldService(source: Source, { key, steps }: Part, value: unknown): void {
+  const { declared, binder } = source;
+  const isService = declared
+    ? declared.declared!.kind === 'service' && !followsScope(source)
+    : binder && (isBoundAsService(source) || (!steps.length && isObject(value) && !looksLikeData(value)));
+  if (!isService) return;
+  const name = nameOf(key);
+  const how = declared
+    ? `Add { followScope: true } to the binding of ${name}`
+    : `Bind ${name} with bindSingleton() or bindScoped(), and add { followScope: true }`;
+  throw refusal(
+    'CAPTIVE',
+    `${name} is a service, and objects that hold it already would miss an override in withOverrides()`,
+    `${how}; or start new work with container.withScope()`,
+  );
 }
 
 /** Fails now if it can be known now. Over a parent that has not started, the first read fails instead. */
 function refuseInheritedConstructor(scope: ScopeState, part: Part): void {
   try {
-    readPart(scope, part);
+    readerIn(scope, part, links).read(scope);
   } catch (error) {
     if ((error as { code?: string }).code === 'INVALID_PATH') throw error;
   }

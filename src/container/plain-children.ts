@@ -1,9 +1,10 @@
 import { fault, warnOnce } from '../errors.js';
-import { dependencyOn, type ValueBinding } from '../inversify/dependency.js';
+import type { ValueBinding } from '../inversify/dependency.js';
 import { nameOf, type Id } from '../keys/key.js';
-import { edgesOf, walk } from '../resolution/graph.js';
-import { isReadByAField } from '../scopes/declared-fields.js';
-import type { ContainerState } from '../scopes/state.js';
+import { isReadByAField } from '../model/declared-fields.js';
+import { answerOf, edgesOf, walk } from '../model/graph.js';
+import { providerOf } from '../model/providers.js';
+import type { Answer, ContainerState } from '../model/records.js';
 
 const FIX = 'Make the child with container.createChild()';
 
@@ -12,7 +13,7 @@ export function refusePlainChildren(container: ContainerState): void {
   container.bindings.watchPlainChildren(
     () => container.parent && refuse('A plain Container was made below a child'),
     (key) => {
-      if (container.singletons.has(key) || isReadByAField(key))
+      if (container.declared.has(key) || isReadByAField(key))
         refuse(`${nameOf(key)} was rebound in a plain child Container`);
       warnOfCapture(container, key);
     },
@@ -27,16 +28,9 @@ function refuse(what: string): never {
 function warnOfCapture(container: ContainerState, key: Id): void {
   const edges = (container.bindings.all() as ValueBinding[])
     .filter(({ scope, cache }) => scope === 'Singleton' && !cache.isRight)
-    .flatMap((binding) => {
-      const recipe = { binding, home: container, dependency: dependencyOn(binding.serviceIdentifier) };
-      return edgesOf(container, recipe, 'build');
-    });
-  const { parts } = walk(
-    container,
-    edges,
-    'build',
-    ({ binding }) => 'cache' in binding && binding.cache.isRight,
-  );
+    .flatMap((binding) => edgesOf(container, answerOf(providerOf(binding, container)), 'needed'));
+  const isBuilt = ({ provider: { binding } }: Answer): boolean => 'cache' in binding && binding.cache.isRight;
+  const { parts } = walk(container, edges, 'needed', isBuilt);
   if (!parts.has(key)) return;
   warnOnce(
     `${nameOf(key)} was bound in a plain child Container, but a singleton-scoped service of the parent injects it, and would keep this child's value for everyone. ${FIX}.`,

@@ -1,14 +1,17 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { GetOptions, OptionalGetOptions, ServiceIdentifier } from 'inversify';
-import { dispose } from '../lifecycle/dispose.js';
-import { releaseBuilt } from '../lifecycle/release.js';
-import { get } from '../resolution/plans.js';
-import { ambient, runIn } from '../scopes/active.js';
-import { adopt } from '../scopes/owners.js';
-import { ScopeState } from '../scopes/state.js';
+import { runIn } from '../context/frames.js';
+import { adopt } from '../context/owners.js';
+import { dispose, release as releaseState } from '../lifecycle/dispose.js';
+import { loadSingletons } from '../lifecycle/load-singletons.js';
+import type { ScopeState } from '../model/records.js';
+import { newScope } from '../model/scopes.js';
+import { get } from '../resolve/plans.js';
 import type { DisposeOptions, Override } from '../types/container.js';
 import type { Key } from '../types/key.js';
 import type { CheckedPath, Path, ValueAt } from '../types/path.js';
+import { openRequest } from '../work/requests.js';
+import { runWork } from '../work/verbs.js';
 import { override } from './override.js';
 
 let stateOf: (scope: Scope) => ScopeState;
@@ -28,8 +31,8 @@ export class Scope {
   }
 
   /** @internal */
-  constructor(parent: ScopeState) {
-    this.#state = new ScopeState(parent);
+  constructor(state: ScopeState) {
+    this.#state = state;
   }
 
   /** Replaces one part of a singleton for this scope and its descendants. */
@@ -72,12 +75,23 @@ export class Scope {
 
   /** Makes a scope below this one. */
   createScope(): Scope {
-    return new Scope(this.#state);
+    return new Scope(newScope(this.#state, 'scope'));
+  }
+
+  /** Runs `work` as a new unit of work below this scope, and then disposes the scope that it made for that. */
+  withScope<T>(setUp: (scope: Scope) => unknown, work: (scope: Scope) => T): Promise<Awaited<T>> {
+    return runWork(this.#state, faceOf, setUp, work) as Promise<Awaited<T>>;
+  }
+
+  /** Runs the factories of these singletons, by default of all, and of what they inject, with this scope's overrides. */
+  async loadSingletons(...keys: Key[]): Promise<this> {
+    await loadSingletons(this.#state, keys);
+    return this;
   }
 
   /** Closes what this scope built, dependents first. Only the first call reports failures. */
   dispose(options?: DisposeOptions): Promise<void> {
-    return dispose(this.#state, options?.signal);
+    return dispose(this.#state, options);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -85,14 +99,36 @@ export class Scope {
   }
 }
 
-/** Makes the scope of a request. A test container below the parent takes its place, as it does for the parent's objects. */
-export function scopeForRequest(parent: Pick<Scope, 'createScope'>): Scope {
-  const scope = parent.createScope();
-  const test = ambient.findTestContainer?.(stateOf(scope).parent);
-  return test ? new Scope(test) : scope;
+export function faceOf(state: ScopeState): Scope {
+  return new Scope(state);
+}
+
+/**
+ * Goes on with the current work under other values, as for a transaction. `setUp` overrides them in a new scope below the
+ * active one, `work` runs in it, and then that scope is disposed.
+ *
+ * @example
+ * pool.transaction((tx) => withOverrides((scope) => scope.override(Db, tx), work));
+ */
+export function withOverrides<T>(
+  setUp: (scope: Scope) => unknown,
+  work: (scope: Scope) => T,
+): Promise<Awaited<T>> {
+  return runWork(undefined, faceOf, setUp, work) as Promise<Awaited<T>>;
+}
+
+const statesOfParents = new WeakMap<object, ScopeState>();
+
+/** Gives the scope of a request. It is one of the `earlier` ones, from other middlewares, if that lies below the parent too. */
+export function scopeForRequest(parent: Pick<Scope, 'createScope'>, earlier: readonly Scope[]): Scope {
+  let receiver = statesOfParents.get(parent);
+  // All that a parent shows of itself is the scopes that it makes.
+  if (!receiver) statesOfParents.set(parent, (receiver = stateOf(parent.createScope()).parent!));
+  const state = openRequest(receiver, earlier.map(stateOf));
+  return earlier.find((each) => stateOf(each) === state) ?? new Scope(state);
 }
 
 /** Closes what a scope has built, and leaves the rest of it readable for work that outlives a response. */
 export function release(scope: Scope): Promise<void> {
-  return releaseBuilt(stateOf(scope));
+  return releaseState(stateOf(scope));
 }

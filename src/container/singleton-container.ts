@@ -11,28 +11,36 @@ import {
   type OptionalGetOptions,
   type ServiceIdentifier,
 } from 'inversify';
+import { runIn } from '../context/frames.js';
+import { adopt } from '../context/owners.js';
 import { orTwoCopies } from '../copies.js';
 import { toMermaid } from '../diagnostics/mermaid.js';
 import { verify } from '../diagnostics/verify.js';
 import { asPartOf, fault } from '../errors.js';
 import { expectOwnChild } from '../inversify/plain-children.js';
-import { toId } from '../keys/key.js';
 import { dispose } from '../lifecycle/dispose.js';
+import { loadSingletons } from '../lifecycle/load-singletons.js';
 import { start, startApplication } from '../lifecycle/start.js';
-import { get } from '../resolution/plans.js';
-import { runIn } from '../scopes/active.js';
-import { adopt } from '../scopes/owners.js';
-import { sourceOf } from '../scopes/sources.js';
-import { ContainerState } from '../scopes/state.js';
-import type { DisposeOptions, Override, SingletonBinder } from '../types/container.js';
+import type { ContainerState } from '../model/records.js';
+import { newContainer, newScope } from '../model/scopes.js';
+import { shapeOf } from '../model/shapes.js';
+import { sourceOf } from '../model/sources.js';
+import { get } from '../resolve/plans.js';
+import type {
+  DisposeOptions,
+  Override,
+  ScopedBinder,
+  SingletonBinder,
+  VerifyOptions,
+} from '../types/container.js';
 import type { Key } from '../types/key.js';
 import type { CheckedPath, Path, ValueAt } from '../types/path.js';
+import { runWork } from '../work/verbs.js';
+import { scopedBinder, singletonBinder } from './binders.js';
 import {
-  addSingleton,
   checkBind,
-  checkBindSingleton,
-  includeCopies,
   onBind,
+  prepareRemoval,
   prepareRestore,
   prepareUnbind,
   prepareUnbindAll,
@@ -40,7 +48,7 @@ import {
 } from './binding-rules.js';
 import { override } from './override.js';
 import { refusePlainChildren } from './plain-children.js';
-import { Scope } from './scope.js';
+import { faceOf, Scope } from './scope.js';
 
 type Inspect = Container['inspectCurrentPlan'];
 
@@ -69,8 +77,7 @@ export class SingletonContainer extends Container {
   static {
     stateOf = (container) => {
       if (#state in container) return container.#state;
-      if (!plainStates.has(container))
-        plainStates.set(container, new ContainerState(container, undefined, false));
+      if (!plainStates.has(container)) plainStates.set(container, newContainer(container, undefined, false));
       return plainStates.get(container)!;
     };
   }
@@ -79,18 +86,24 @@ export class SingletonContainer extends Container {
     expectOwnChild(options?.parent instanceof SingletonContainer);
     super(options);
     const parent = options?.parent && stateOf(options.parent);
-    this.#state = new ContainerState(this, parent, options?.autobind ?? false, onBind);
+    this.#state = newContainer(this, parent, options?.autobind ?? false, onBind);
     refusePlainChildren(this.#state);
   }
 
-  /** Declares a singleton. Its factory runs once, in `start()`. */
+  /** Declares a singleton: one value for all, whatever a scope overrides. Its factory runs once, in `start()`. */
   bindSingleton<T>(key: Key<T>): SingletonBinder<T> {
-    const id = asPartOf('bindSingleton() was called', () => toId(key));
-    checkBindSingleton(this.#state, id);
-    return {
-      toData: (load, options) => addSingleton(this.#state, id, 'data', load, options as object),
-      toService: (create, options) => addSingleton(this.#state, id, 'service', create, options as object),
-    };
+    return singletonBinder(this.#state, key) as SingletonBinder<T>;
+  }
+
+  /**
+   * Declares a value of which each scope has its own, such as a request's session or its unit of work.
+   *
+   * @example
+   * container.bindScoped(Session).toInput();
+   * container.bindScoped(Controller).toSelf();
+   */
+  bindScoped<T>(key: Key<T>): ScopedBinder<T> {
+    return scopedBinder(this.#state, key) as ScopedBinder<T>;
   }
 
   /** Loads this container's singletons and seals them. It is all or nothing, and may be tried again. */
@@ -105,7 +118,33 @@ export class SingletonContainer extends Container {
 
   /** Makes a child that can override but not bind. It is the cheap one, for each request. */
   createScope(): Scope {
-    return new Scope(this.#state);
+    return new Scope(newScope(this.#state, 'scope'));
+  }
+
+  /**
+   * Runs `work` as a new unit of work, such as a job. It gets a scope of its own, which `setUp` fills first and which is
+   * disposed afterwards. It inherits nothing from the request that calls this.
+   *
+   * @example
+   * await container.withScope(
+   *   (scope) => scope.override(Session, job.session),
+   *   (scope) => scope.get(Mailer).send(job),
+   * );
+   */
+  withScope<T>(setUp: (scope: Scope) => unknown, work: (scope: Scope) => T): Promise<Awaited<T>> {
+    return runWork(this.#state, faceOf, setUp, work) as Promise<Awaited<T>>;
+  }
+
+  /**
+   * In a child, runs the factories of these singletons, by default of all, and of what they inject, with the child's
+   * overrides. What it loads closes with the child.
+   *
+   * @example
+   * await createTestContainer(createContainer()).override(Settings, 'db.url', testUrl).loadSingletons(Orders);
+   */
+  async loadSingletons(...keys: Key[]): Promise<this> {
+    await loadSingletons(this.#state, keys);
+    return this;
   }
 
   /**
@@ -137,9 +176,16 @@ export class SingletonContainer extends Container {
     return object;
   }
 
-  /** Throws one `NOT_BOUND` that lists every field, of the bound classes and of those given, that could not be read. */
-  verify(...classes: NewableFunction[]): void {
-    asPartOf('verify() was called', () => verify(this.#state, classes));
+  /**
+   * Throws one error that lists every field, of the bound classes and of those given, that could not be read, and every
+   * injection of the two binders that could not be met. Its code is `CAPTIVE` if a singleton injects a scoped key, and
+   * otherwise `NOT_BOUND`.
+   */
+  verify(...classes: NewableFunction[]): void;
+  /** With `{ injections: true }`, it also checks the `@inject`s of ordinary bindings. */
+  verify(options: VerifyOptions, ...classes: NewableFunction[]): void;
+  verify(...args: unknown[]): void {
+    asPartOf('verify() was called', () => verify(this.#state, args));
   }
 
   /** Draws the singletons, what they inject, the fields that read them and the overrides, as a Mermaid flowchart. */
@@ -149,7 +195,7 @@ export class SingletonContainer extends Container {
 
   /** Closes what this container created, dependents first. Only the first call reports failures. */
   dispose(options?: DisposeOptions): Promise<void> {
-    return dispose(this.#state, options?.signal);
+    return dispose(this.#state, options);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -179,13 +225,15 @@ export class SingletonContainer extends Container {
   }
 
   override isBound(key: ServiceIdentifier, options?: IsBoundOptions): boolean {
-    return sourceOf(this.#state, key).patches.length > 0 || super.isBound(key, options);
+    return sourceOf(shapeOf(this.#state), key).layers.length > 0 || super.isBound(key, options);
   }
 
   override isCurrentBound(key: ServiceIdentifier, options?: IsBoundOptions): boolean {
     // An override stands where a binding would, unless a singleton does.
     const isOverridden = this.#state.overrides.some((each) => each.key === key);
-    return (isOverridden && !sourceOf(this.#state, key).singleton) || super.isCurrentBound(key, options);
+    return (
+      (isOverridden && !sourceOf(shapeOf(this.#state), key).declared) || super.isCurrentBound(key, options)
+    );
   }
 
   override inspectCurrentPlan(...args: Parameters<Inspect>): ReturnType<Inspect> {
@@ -280,7 +328,10 @@ export class SingletonContainer extends Container {
 
   /** Unloading a parent's module from a child would deactivate the parent's live services. */
   #prepareUnload(modules: ContainerModule[]): ContainerModule[] {
-    includeCopies(this.#state, ({ moduleId }) => modules.some(({ id }) => id === moduleId));
+    const removed = this.#state.bindings
+      .all()
+      .filter(({ moduleId }) => modules.some(({ id }) => id === moduleId));
+    prepareRemoval(this.#state, removed);
     return modules.filter(({ id }) => !this.#state.bindings.inherits('getByModuleId', id));
   }
 }

@@ -1,10 +1,12 @@
 import type { Binding } from '../inversify/dependency.js';
 import type { Id } from '../keys/key.js';
+import { fieldsOn, type Field } from '../model/declared-fields.js';
+import { declaredFrom } from '../model/providers.js';
+import type { ContainerState, Provider, ScopeState } from '../model/records.js';
+import { chainOf } from '../model/scopes.js';
+import { shapeOf } from '../model/shapes.js';
+import { declaredInForce, isCovered, sourceOf } from '../model/sources.js';
 import { isObject } from '../readonly/kinds.js';
-import { fieldsOn, type Field } from '../scopes/declared-fields.js';
-import type { Singleton } from '../scopes/records.js';
-import { baseSingleton, isCovered, sourceOf } from '../scopes/sources.js';
-import type { ContainerState, ScopeState } from '../scopes/state.js';
 
 /** The class that a binding gives, as far as can be told without running it. */
 function classOf(binding: Binding): unknown {
@@ -14,18 +16,22 @@ function classOf(binding: Binding): unknown {
   return binding.serviceIdentifier;
 }
 
+/** The providers that a container would use, its own first. */
+export function providersInForce(scope: ContainerState): Provider[] {
+  return chainOf(scope).flatMap((each) =>
+    [...new Set(each.bindings.all().map(({ serviceIdentifier }) => serviceIdentifier))].flatMap((key) => {
+      const source = sourceOf(shapeOf(scope), key);
+      return source.binder === each && !isCovered(source) ? source.providers : [];
+    }),
+  );
+}
+
 /** The fields, static ones too, of the classes that a container can give and of some more. */
 export function boundFields(
   scope: ContainerState,
   more: readonly unknown[],
 ): [type: NewableFunction, field: Field][] {
-  const inForce = scope.chain().flatMap((each) =>
-    each.bindings.all().filter(({ serviceIdentifier }) => {
-      const source = sourceOf(scope, serviceIdentifier);
-      return source.binder === each && !isCovered(source);
-    }),
-  );
-  return [...new Set([...inForce.map(classOf), ...more])]
+  return [...new Set([...providersInForce(scope).map(({ binding }) => classOf(binding)), ...more])]
     .filter((type): type is NewableFunction => typeof type === 'function' && isObject(type.prototype))
     .flatMap((type) =>
       [...fieldsOn(type.prototype), ...fieldsOn(type)].map((field): [NewableFunction, Field] => [
@@ -35,19 +41,15 @@ export function boundFields(
     );
 }
 
-/** The singletons that a container reads, its ancestors' first. */
-export function boundSingletons(scope: ContainerState): Singleton[] {
-  const all = scope
-    .chain()
-    .reverse()
-    .flatMap(({ singletons }) => [...singletons.values()]);
-  return all.filter((singleton) => baseSingleton(sourceOf(scope, singleton.key)) === singleton);
+/** The providers of the two binders that a container reads, its ancestors' first. */
+export function declaredProviders(scope: ContainerState): Provider[] {
+  return declaredFrom(scope).filter((each) => declaredInForce(sourceOf(shapeOf(scope), each.key)) === each);
 }
 
 /** Whether the binding in force takes the place of what a container above it binds or overrides. */
 export function isRebound(scope: ScopeState, key: Id): boolean {
-  const above = sourceOf(scope, key).binder?.parent;
+  const above = sourceOf(shapeOf(scope), key).binder?.parent;
   if (!above) return false;
-  const { binder, patches } = sourceOf(above, key);
-  return binder !== undefined || patches.length > 0;
+  const { binder, layers } = sourceOf(shapeOf(above), key);
+  return binder !== undefined || layers.length > 0;
 }

@@ -1,12 +1,13 @@
+import { noContainer, scopeFor } from '../context/active-scope.js';
+import { stateOf } from '../context/owners.js';
 import { asPartOf } from '../errors.js';
 import { fieldNamed, showField } from '../fields/field-reader.js';
 import { nameOf } from '../keys/key.js';
 import { overlap, showSteps } from '../keys/path.js';
-import { checkReadable } from '../resolution/read.js';
-import { noContainer, scopeFor } from '../scopes/active.js';
-import { showMember, type Field } from '../scopes/declared-fields.js';
-import { stateOf } from '../scopes/owners.js';
-import { sourceOf } from '../scopes/sources.js';
+import { showMember, type Field } from '../model/declared-fields.js';
+import { liveShapeOf, shapeOf } from '../model/shapes.js';
+import { sourceOf } from '../model/sources.js';
+import { checkReadable } from '../resolve/read.js';
 import type { Explain, Explanation } from '../types/fields.js';
 import { isRebound } from './bound-fields.js';
 
@@ -26,8 +27,9 @@ function supplierOf(object: object, field: Field): Explanation['source'] {
 
   const scope = scopeFor(state?.owner);
   if (!scope) throw noContainer();
-  scope.requireLive();
+  liveShapeOf(scope);
   checkReadable(scope, field);
-  const isOverridden = sourceOf(scope, field.key).patches.some(({ steps }) => overlap(steps, field.steps));
+  const { layers, loadedAt } = sourceOf(shapeOf(scope), field.key);
+  const isOverridden = loadedAt !== undefined || layers.some(({ steps }) => overlap(steps, field.steps));
   return isOverridden || isRebound(scope, field.key) ? 'container override' : 'singleton';
 }

@@ -2,7 +2,7 @@ import { asPartOf, inContext } from '../errors.js';
 import { isLazyKey, nameOf, toId, type Id } from '../keys/key.js';
 import { toSteps } from '../keys/path.js';
 import { isObject } from '../readonly/kinds.js';
-import { noteKeyRead, showMember, type Field } from '../scopes/declared-fields.js';
+import { noteKeyRead, showMember, type Field } from '../model/declared-fields.js';
 import type { DecoratorFor, FromSingleton } from '../types/fields.js';
 import { decorated, invalid, notAField } from './invalid-field.js';
 import { decorateLegacy, type LegacyDescriptor } from './legacy.js';

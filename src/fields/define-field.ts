@@ -1,6 +1,6 @@
 import { asPartOf } from '../errors.js';
 import { isObject } from '../readonly/kinds.js';
-import { showMember, type Field } from '../scopes/declared-fields.js';
+import { showMember, type Field } from '../model/declared-fields.js';
 import type { DefineField } from '../types/fields.js';
 import { newField } from './decorator.js';
 import { invalid } from './invalid-field.js';

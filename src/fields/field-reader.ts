@@ -1,13 +1,13 @@
+import { noContainer, scopeFor } from '../context/active-scope.js';
+import { stateOf } from '../context/owners.js';
 import { fault, inContext, refusal } from '../errors.js';
 import { showPart, textOf } from '../keys/path.js';
+import { markGetter, searchFields, showMember, type Field } from '../model/declared-fields.js';
+import type { Reader, Shape } from '../model/records.js';
+import { liveShapeOf, shapeOf } from '../model/shapes.js';
 import { detached } from '../readonly/index.js';
-import { knownReading, newReading } from '../resolution/read.js';
-import { noContainer, onlyScope, scopeFor } from '../scopes/active.js';
-import { markGetter, searchFields, showMember, type Field } from '../scopes/declared-fields.js';
-import { stateOf } from '../scopes/owners.js';
-import { remember, type LastRead, type ScopeState } from '../scopes/state.js';
-
-type Live = (scope: ScopeState) => unknown;
+import { links } from '../resolve/plans.js';
+import { readerIn } from '../resolve/read.js';
 
 /** Says which read failed. It must not fail itself where a lazy key cannot be looked up. */
 export function showField(object: object, field: Field): string {
@@ -22,34 +22,26 @@ export function showField(object: object, field: Field): string {
 /** The getter and the setter of a field. */
 export function accessorsOf(field: Field): { get(this: object): unknown; set(this: object): never } {
   const text = textOf(field.steps);
-  const last: LastRead = { scope: null, value: undefined };
-  /** Has the reading in the place of a value that may differ at each read. */
-  const lastLive: LastRead = { scope: null, value: undefined };
-
-  function read(object: object): unknown {
-    const state = stateOf(object);
-    const own = state?.overrides?.findLast((override) => override.field === field);
-    if (own) return detached(own.value);
-
-    const scope = scopeFor(state?.owner, field);
-    return scope === last.scope ? last.value : readFrom(scope, object);
-  }
-
-  function readFrom(scope: ScopeState | undefined, object: object): unknown {
-    try {
-      if (!scope) throw noContainer();
-      if (scope === lastLive.scope) return (lastLive.value as Live)(scope);
-      const { value, live } = knownReading(scope, field.key, text) ?? newReading(scope, field, text);
-      remember(live ? lastLive : last, scope, live ?? value);
-      return live ? live(scope) : value;
-    } catch (error) {
-      throw inContext(error, showField(object, field));
-    }
-  }
+  // Most reads are in a scope of the same shape as the read before.
+  let shape: Shape | undefined;
+  let reader: Reader;
 
   const accessors = {
     get(this: object): unknown {
-      return onlyScope() === last.scope ? last.value : read(this);
+      const state = stateOf(this);
+      const own = state?.overrides?.findLast((override) => override.field === field);
+      if (own) return detached(own.value);
+      try {
+        const scope = scopeFor(state?.owner, field);
+        if (!scope) throw noContainer();
+        if (liveShapeOf(scope) !== shape) {
+          reader = readerIn(scope, field, links, text);
+          shape = shapeOf(scope);
+        }
+        return reader.read(scope);
+      } catch (error) {
+        throw inContext(error, showField(this, field));
+      }
     },
     set(this: object): never {
       throw fault(

@@ -1,4 +1,4 @@
-import { declareField, showMember, type Field } from '../scopes/declared-fields.js';
+import { declareField, showMember, type Field } from '../model/declared-fields.js';
 import { prototypesOf } from '../readonly/kinds.js';
 import { emittedFields } from './source/emitted-fields.js';
 import { accessorsOf } from './field-reader.js';

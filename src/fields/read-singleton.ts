@@ -1,28 +1,30 @@
+import { noContainer, scopeFor } from '../context/active-scope.js';
+import { currentBuild } from '../context/frames.js';
 import { inContext } from '../errors.js';
 import { toId, type Id } from '../keys/key.js';
-import { showPart, textOf, toSteps, type Part } from '../keys/path.js';
-import { knownReading, newReading } from '../resolution/read.js';
-import { currentBuild, learn, noContainer, scopeFor } from '../scopes/active.js';
-import { sourceOf } from '../scopes/sources.js';
+import { showPart, toSteps, type Part } from '../keys/path.js';
+import { noteUsed } from '../model/graph.js';
+import { shapeOf } from '../model/shapes.js';
+import { links } from '../resolve/plans.js';
+import { readerIn } from '../resolve/read.js';
 import type { ReadSingleton } from '../types/fields.js';
 
 /** Reads a singleton, or one part of it, from a function or from plain JavaScript. */
 export const readSingleton = ((key: Id, path?: unknown): unknown => {
   let part: Part | undefined;
   try {
-    // A dotted path that has been read before needs no parsing.
     const scope = scopeFor(undefined);
-    let reading = scope && !scope.disposed ? sourceOf(scope, key).readings?.get(path as string) : undefined;
-    if (!reading) {
-      part = { key: toId(key), steps: toSteps(path) };
-      reading = scope && knownReading(scope, part.key, textOf(part.steps));
-    }
-    part = reading?.part ?? part!;
-    const built = currentBuild()?.built;
-    if (built) learn(built, 'used', part);
+    // A dotted path that has been read before needs no parsing.
+    const known =
+      scope &&
+      shapeOf(scope)
+        .sources.get(key)
+        ?.readers?.get(path as string);
+    part = known?.part ?? { key: toId(key), steps: toSteps(path) };
+    const cell = currentBuild()?.cell;
+    if (cell) noteUsed(cell, part);
     if (!scope) throw noContainer();
-    const { value, live } = reading ?? newReading(scope, part);
-    return live ? live(scope) : value;
+    return (known && !scope.isOver ? known : readerIn(scope, part, links)).read(scope);
   } catch (error) {
     throw inContext(error, part ? `readSingleton() reads ${showPart(part)}` : 'readSingleton() was called');
   }

@@ -1,5 +1,5 @@
 import { inContext } from '../errors.js';
-import { declareField, fieldsOn, showMember, type Field } from '../scopes/declared-fields.js';
+import { declareField, fieldsOn, showMember, type Field } from '../model/declared-fields.js';
 import { prototypesOf } from '../readonly/kinds.js';
 import { accessorsOf } from './field-reader.js';
 import { decorated, hasInitialiser, invalid, notAField } from './invalid-field.js';

@@ -20,7 +20,9 @@ export interface BindingListener {
 export class Bindings {
   private readonly services: Services;
   /** inversify cannot list the keys that have an activation handler. */
-  private readonly activated = new Set<Id>();
+  private activated: Set<Id> | undefined;
+  /** Asking inversify for a key's deactivation handlers is slow, and most programs have none. */
+  private hasHadDeactivation = false;
   /** The container has never had a binding or an activation handler. */
   isUnused = true;
   /** A plugin of the user's may be listening for plans. */
@@ -32,6 +34,7 @@ export class Bindings {
     private readonly listener: BindingListener,
     private readonly autobinds: boolean,
     readonly isPlain: boolean,
+    private readonly parent: Bindings | undefined,
   ) {
     this.services = servicesOf(container);
     const plans = this.services.planResultCacheService;
@@ -45,9 +48,10 @@ export class Bindings {
   }
 
   private listenForAdditions(): void {
-    const { activationService, bindingService } = this.services;
+    const { activationService, bindingService, deactivationService } = this.services;
+    listen(deactivationService, 'add', () => (this.hasHadDeactivation = true));
     listen(activationService, 'add', (_, { serviceId }) => {
-      this.activated.add(serviceId);
+      (this.activated ??= new Set()).add(serviceId);
       this.added();
     });
     bindingService.set = (binding): void => {
@@ -77,6 +81,12 @@ export class Bindings {
     return [...this.services.bindingService.getNonParentBoundServices()].flatMap((key) => this.own(key));
   }
 
+  /** The binding with some id. After a `restore` it is another object than before. */
+  byId(id: number): Binding | undefined {
+    const [binding] = this.services.bindingService.getById(id) ?? [];
+    return binding;
+  }
+
   /** The bindings of a key in this container and in every ancestor. */
   chained(key: Id): Binding[] {
     return [...this.services.bindingService.getChained(key)];
@@ -95,7 +105,7 @@ export class Bindings {
 
   /** The keys for which this container has, or once had, an activation handler. */
   activatedKeys(): Id[] {
-    return [...this.activated];
+    return [...(this.activated ?? [])];
   }
 
   /** Removes this container's handlers of a key, as inversify's `unbind` does. */
@@ -105,16 +115,19 @@ export class Bindings {
     this.listener.changed();
   }
 
-  /** Binds a class that nothing binds, if this container, an ancestor or the `get` says to. */
-  autobind({ key, autobind = this.autobinds }: Dependency): boolean {
+  /**
+   * Binds a class for a dependency that no binding accepts, if this container, an ancestor or the `get` says to. It says
+   * whether there may be a binding now.
+   */
+  autobind({ key, autobind = this.autobinds }: Dependency, wasBound: boolean): boolean {
     if (typeof key !== 'function') return false;
-    // Asking is enough where the container or an ancestor has the option.
-    const isBound = this.services.bindingService.get(key) !== undefined;
-    if (!isBound && autobind) plain.bind.call(this.container, key as Newable).toSelf();
-    return isBound || autobind;
+    // Where the container or an ancestor has the option, asking for a class that has no binding at all binds it.
+    if (!wasBound && this.services.bindingService.get(key) !== undefined) return true;
+    if (autobind) plain.bind.call(this.container, key as Newable).toSelf();
+    return autobind;
   }
 
-  /** Binds the key of a singleton, so that `isBound` and a plain child container find it. */
+  /** Binds a key of one of the two binders, so that `isBound` and a plain child container find it. */
   addPlaceholder(key: Id, read: () => unknown): void {
     plain.bind.call(this.container, key).toDynamicValue(read).inTransientScope();
   }
@@ -137,13 +150,19 @@ export class Bindings {
 
   hasDeactivations(binding: ValueBinding): boolean {
     if (binding.onDeactivation || lifecycleMethods(binding, 'preDestroy').length) return true;
+    if (!this.mayHaveDeactivations()) return false;
     const [handler] = this.services.deactivationService.get(binding.serviceIdentifier) ?? [];
     return handler !== undefined;
   }
 
+  private mayHaveDeactivations(): boolean {
+    return this.hasHadDeactivation || this.isPlain || (this.parent?.mayHaveDeactivations() ?? false);
+  }
+
   /** The steps that deactivate a value of a binding, in inversify's order. */
   deactivations(binding: ValueBinding): ((value: never) => unknown)[] {
-    const handlers = this.services.deactivationService.get(binding.serviceIdentifier) ?? [];
+    const handlers =
+      (this.mayHaveDeactivations() && this.services.deactivationService.get(binding.serviceIdentifier)) || [];
     const methods = lifecycleMethods(binding, 'preDestroy').map(
       (name) => (value: Members) => (value[name] as Method | undefined)?.(),
     );

@@ -1,6 +1,6 @@
 import type { ClassMetadata } from '@inversifyjs/core';
 import type { PluginContext } from '@inversifyjs/plugin';
-import { Container, inject } from 'inversify';
+import { Container, inject, type Newable } from 'inversify';
 import type { Members, Method } from '../readonly/kinds.js';
 
 // Everything that this folder takes from inversify beyond its public API is obtained, and checked, here.
@@ -14,7 +14,7 @@ const CLASS_METADATA = '@inversifyjs/core/classMetadataReflectKey';
 const USED: Record<keyof Services, string[]> = {
   activationService: ['add', 'get', 'removeAllByServiceId'],
   bindingService: ['get', 'getById', 'getByModuleId', 'getChained', 'getNonParentBindings', 'set'],
-  deactivationService: ['get', 'removeAllByServiceId'],
+  deactivationService: ['add', 'get', 'removeAllByServiceId'],
   planResultCacheService: ['clearCache', 'invalidateServiceBinding', 'subscribe'],
 };
 
@@ -44,6 +44,18 @@ export function servicesOf(container: Container): Services {
 export function metadataOf(type: object): ClassMetadata | undefined {
   type WithMetadata = { getOwnMetadata(key: string, target: object): ClassMetadata | undefined };
   return (Reflect as unknown as WithMetadata).getOwnMetadata(CLASS_METADATA, type);
+}
+
+let scratch: { container: Container; services: Services } | undefined;
+
+/** Throws inversify's own error for a class that does not say what each of its constructor's parameters is. */
+export function requireMetadata(type: NewableFunction): void {
+  if (!scratch) {
+    const container = new Container();
+    scratch = { container, services: servicesOf(container) };
+  }
+  scratch.container.bind('class').to(type as Newable);
+  scratch.services.bindingService.removeAllByServiceId('class');
 }
 
 function checkVersion(services: Services | undefined): true {

@@ -1,135 +1,77 @@
-import { dependencyOn, type ValueBinding } from '../inversify/dependency.js';
-import type { Id } from '../keys/key.js';
-import { isThenable } from '../readonly/kinds.js';
-import { edgesOf, edgesSeen, isKept, walk } from '../resolution/graph.js';
-import { holderOf } from '../resolution/holders.js';
-import { EMPTY, instanceIn, isClosable } from '../resolution/instances.js';
-import { newBuild } from '../scopes/active.js';
-import type { Built, Edge, Instance, Recipe, Singleton } from '../scopes/records.js';
-import { isSupplied, sourceOf } from '../scopes/sources.js';
-import { isContainer, type ScopeState } from '../scopes/state.js';
-import { dependenciesFirst } from './order.js';
+import { holderOf } from '../inference/holders.js';
+import { byCompletion, cellsOf } from '../model/cells.js';
+import { hasDisposers } from '../model/disposers.js';
+import { answerOf, edgesDeclared, edgesSeen, walk, type Reach } from '../model/graph.js';
+import { dependenciesFirst } from '../model/order.js';
+import type { Answer, Cell, Edge, ScopeState } from '../model/records.js';
+import { isContainer } from '../model/scopes.js';
+import { isOver } from '../model/shapes.js';
 
-/** Something that a scope must close: a singleton, or a singleton-scoped service. */
-export interface Open {
-  readonly key: Id;
-  readonly built: Built;
-  readonly bindingId?: number;
-  /** It has not arrived yet. */
-  readonly isPending: boolean;
-  edges(): Edge[];
-  close(): Promise<unknown>;
-  /** Makes a later use of it `DISPOSED`. */
-  end(): void;
+/** Whether a cell has yet to be closed. One that is still being built counts, since it may go on to build others. */
+export function isOpen(cell: Cell): boolean {
+  return cell.state === 'loading' || (cell.state === 'ready' && hasDisposers(cell));
 }
 
-/** The singleton-scoped services that a scope holds, whether we built them or a plain child container did. */
-function instancesOf(scope: ScopeState): Instance[] {
-  const instances: Instance[] = [];
-  for (const binding of scope.binds ? (scope.container.bindings.all() as ValueBinding[]) : []) {
-    if (!binding.cache?.isRight) continue;
-    const recipe = { binding, home: scope.container, dependency: dependencyOn(binding.serviceIdentifier) };
-    instances.push(instanceIn(scope, recipe, newBuild(scope)));
-  }
-  for (const versions of scope.instances?.values() ?? []) {
-    for (const each of versions) if (each.recipe.home !== scope) instances.push(each);
-  }
-  return instances;
-}
-
-/** What a scope has yet to close: singletons, then ordinary services, each in the order of completion. */
-export function openIn(scope: ScopeState, isIncluded: (instance: Instance) => boolean = () => true): Open[] {
-  const singletons = isContainer(scope) ? [...scope.singletons.values()].filter(isOpenSingleton) : [];
-  const instances = instancesOf(scope).filter((each) => isOpenInstance(each) && isIncluded(each));
-  return [
-    ...singletons.map(openSingleton).sort(byCompletion),
-    ...instances.map(openInstance).sort(byCompletion),
-  ];
-}
-
-/** Puts dependents first. Where nothing orders two, they close in the reverse of the given order. */
-export function closeOrder(scope: ScopeState, open: Open[]): Open[] {
+/** Puts each cell before those that it depends on. If neither of two depends on the other, the newer one closes first. */
+export function closeOrder(scope: ScopeState, open: Cell[]): Cell[] {
   if (open.length < 2) return open;
+  // What was injected is always older than what it went into, so mostly the age alone gives the order.
+  if (!isContainer(scope) && !cellsOf(scope).some(mayUseNewer)) return open.sort(byCompletion).reverse();
 
-  const byKey = groupBy(open, ({ key }) => key);
-  const byBinding = groupBy(open, ({ bindingId }) => bindingId);
-  // What has nothing to close, or has not been built, is passed through: a disposer may still reach what lies behind it.
-  const isHeldAbove = (recipe: Recipe): boolean =>
-    isKept(recipe) &&
-    !scope.instances?.has(recipe.binding.id) &&
-    (scope.disposed || holderOf(recipe, scope) !== scope);
-  const stopsAt = (recipe: Recipe): boolean => byBinding.has(recipe.binding.id) || isHeldAbove(recipe);
-  const dependenciesOf = (dependent: Open): Open[] => {
-    const { parts, stops } = walk(scope, dependent.edges(), 'all', stopsAt);
-    // A later change may have cut the way to what a copy was given.
-    const held = new Set(dependent.built.holds);
-    for (const { holds } of held) for (const next of holds ?? []) held.add(next);
-    const recipes = [...stops, ...[...held].map(({ recipe }) => recipe)];
-    // The walk ends at a singleton or an override, with no recipe.
-    const supplied = [...parts.keys()].filter((key) => isSupplied(sourceOf(scope, key)));
-    return [
-      ...supplied.flatMap((key) => byKey.get(key) ?? []),
-      ...recipes.flatMap(({ binding }) => byBinding.get(binding.id) ?? []),
-    ].sort(byCompletion);
-  };
+  // Ordinary bindings close before singletons, where nothing says otherwise.
+  const isSingleton = ({ provider }: Cell): number => Number(provider.lifetime === 'singleton');
+  open.sort((a, b) => isSingleton(b) - isSingleton(a) || byCompletion(a, b));
+  const wanted = new Set(open);
   // Only fields and factories can make a cycle. Within one, what was injected finished first, and so closes last.
-  return dependenciesFirst(open, dependenciesOf)
-    .flatMap((group) => group.sort(byCompletion))
+  return dependenciesFirst(open, (cell) => dependenciesOf(cell, 'all').sort(byCompletion))
+    .flatMap((group) => group.filter((cell) => wanted.has(cell)).sort(byCompletion))
     .reverse();
 }
 
-function groupBy<Name>(open: Open[], nameOf: (each: Open) => Name): Map<Name, Open[]> {
-  const groups = new Map<Name, Open[]>();
-  for (const each of open) groups.set(nameOf(each), [...(groups.get(nameOf(each)) ?? []), each]);
-  return groups;
+function mayUseNewer({ fields, asked, finished, provider }: Cell): boolean {
+  return fields !== undefined || asked !== undefined || !finished || provider.lifetime === 'singleton';
 }
 
-function byCompletion(a: Open, b: Open): number {
-  return Math.sign(a.built.finished - b.built.finished) || 0;
+function edgesFrom(cell: Cell, reach: Reach): Edge[] {
+  return [...edgesDeclared(answerOf(cell.provider), reach), ...edgesSeen(cell, reach)];
 }
 
-function isOpenSingleton({ loaded }: Singleton): boolean {
-  return loaded?.stage === 'open';
-}
-
-function openSingleton(singleton: Singleton): Open {
-  const loaded = singleton.loaded!;
-  return {
-    key: singleton.key,
-    built: loaded,
-    isPending: false,
-    edges: () => edgesSeen(loaded, 'all'),
-    close: async () => loaded.close?.(),
-    end: () => void (singleton.loaded = undefined),
+/** The cells in the same scope that a cell uses. What is not built is passed through, as a disposer may yet build it. */
+export function dependenciesOf(cell: Cell, reach: Reach): Cell[] {
+  const { holder } = cell;
+  const stopsAt = (answer: Answer): boolean =>
+    holder.cells?.get(answer.provider.id)?.finished
+      ? true
+      : answer.provider.lifetime === 'inferred' && (isOver(holder) || holderOf(answer, holder) !== holder);
+  const found: Cell[] = [];
+  const note = (answer: Answer): boolean => {
+    for (let each = holder.cells?.get(answer.provider.id); each; each = each.older) found.push(each);
+    return stopsAt(answer);
   };
+  walk(holder, edgesFrom(cell, reach), reach, note).stops.forEach(
+    (stop) => stop.provider.lifetime === 'singleton' && note(stop),
+  );
+  // A later change may have cut the way to what the cell was given.
+  for (const held of cell.holds ?? []) if (held.holder === holder) found.push(held);
+  return found;
 }
 
-/** One that is still being built is waited for even with nothing to close, since it may go on to build others. */
-function isOpenInstance(instance: Instance): boolean {
-  const { isRight, value } = instance.store.cache;
-  return instance.stage === 'open' && isRight && (isClosable(instance) || isThenable(value));
-}
+/** The ids of all the providers, here or above, that a scope's open cells may still use. */
+export function usedByOpenCells(scope: ScopeState): Set<number> {
+  const used = new Set<number>();
+  const cells = new Set(cellsOf(scope).filter(isOpen));
+  for (const cell of cells) for (const held of cell.holds ?? []) cells.add(held);
+  for (const { provider } of cells) used.add(provider.id);
 
-function openInstance(instance: Instance): Open {
-  const { holder, recipe, store } = instance;
-  const { value } = store.cache;
-  const isPending = isThenable(value);
-  const steps = isClosable(instance) ? holder.container.bindings.deactivations(recipe.binding) : [];
-  const deactivate = async (arrived: unknown): Promise<void> => {
-    for (const step of steps) await step(arrived as never);
-  };
-  return {
-    key: recipe.binding.serviceIdentifier,
-    built: instance,
-    bindingId: recipe.binding.id,
-    isPending,
-    edges: () => [...edgesOf(holder, recipe, 'all'), ...edgesSeen(instance, 'all')],
-    // A service that failed to build has nothing to close.
-    close: () => (isPending ? Promise.resolve(value).then(deactivate, () => {}) : deactivate(value)),
-    end(): void {
-      if (!steps.length) return;
-      instance.stage = 'closed';
-      store.cache = EMPTY;
-    },
-  };
+  // A walk ends at each singleton, so it is taken up again from there.
+  const note = ({ provider }: Answer): boolean => (used.add(provider.id), false);
+  const passed = new Set<number>();
+  for (let edges = [...cells].flatMap((cell) => edgesFrom(cell, 'all')); edges.length;) {
+    const singletons = walk(scope, edges, 'all', note).stops.filter(
+      ({ provider }) => !passed.has(provider.id),
+    );
+    for (const { provider } of singletons) for (const ids of [used, passed]) ids.add(provider.id);
+    edges = singletons.flatMap((answer) => edgesDeclared(answer, 'all'));
+  }
+  return used;
 }

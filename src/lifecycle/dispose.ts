@@ -1,82 +1,61 @@
-import { inContext } from '../errors.js';
-import { ambient } from '../scopes/active.js';
-import { disposedError, isContainer, type ScopeState } from '../scopes/state.js';
-import { openIn } from './close-order.js';
-import { closeAll, newOutcome, report } from './close.js';
-import { releasesWithin } from './release.js';
-import { untilDone, waitAtMost } from './waiting.js';
+import { currentDisposer, currentFrame } from '../context/frames.js';
+import { untilDone, waitAtMost } from '../context/waiting.js';
+import { unknownOptions, warnOnce } from '../errors.js';
+import { isUnitOfWork } from '../model/disposers.js';
+import type { Closing, ScopeState } from '../model/records.js';
+import { chainOf, isWithin } from '../model/scopes.js';
+import type { DisposeOptions } from '../types/container.js';
+import { beginClosing } from './closing.js';
 
-const DONE = Promise.resolve();
-const AT_ONCE: ScopeState['disposal'] = { done: DONE, giveUp() {} };
+export const DONE = Promise.resolve();
+
+/** A disposer that awaits the `dispose()` which is waiting for that disposer is let go after this long. */
+const REENTRY_MS = 500;
 
 /** Closes what a scope holds, and ends it. Later calls wait for the first, and their signals count too. */
-export function dispose(scope: ScopeState, signal?: AbortSignal): Promise<void> {
-  const isFirst = !scope.disposal;
-  if (isFirst && holdsNothing(scope)) {
-    scope.disposal = AT_ONCE;
-    end(scope);
-    return DONE;
+export function dispose(scope: ScopeState, options?: DisposeOptions): Promise<void> {
+  if (options) unknownOptions('dispose()', options, ['signal', 'drain']).forEach(warnOnce);
+  const { closing, stage } = scope;
+  const signal = options?.signal;
+  scope.isDoomed = true;
+  if (closing) return joinClosing(scope, closing, signal);
+  if (stage === 'disposed') return DONE;
+
+  const first = options?.drain ? beginClosing(scope, true, callingWork()) : beginClosing(scope);
+  if (!first) return DONE;
+  const done = signal ? untilDone(first.done, signal, () => first.giveUp(signal.reason)) : first.done;
+  return fromDisposer(scope, done);
+}
+
+function joinClosing(scope: ScopeState, closing: Closing, signal: AbortSignal | undefined): Promise<void> {
+  if (scope.stage === 'open') {
+    (closing.callers ??= []).push(...callingWork());
+    closing.onLessWork?.();
   }
-  const { done, giveUp } = scope.disposal ?? begin(scope);
-  return untilDone(done, signal, () => giveUp(signal!.reason)).catch((error: unknown) => {
-    if (isFirst || signal?.aborted) throw error;
-  });
+  const done = untilDone(closing.done, signal, () => closing.giveUp(signal!.reason)).catch(
+    (error: unknown) => {
+      if (signal?.aborted) throw error;
+    },
+  );
+  return fromDisposer(scope, done);
 }
 
-/** Most requests build nothing to keep, and end with no promise of their own. */
-function holdsNothing(scope: ScopeState): boolean {
-  if ((isContainer(scope) && scope.attempt) || releasesWithin(scope).length) return false;
-  return (!scope.instances && !scope.binds) || !openIn(scope).length;
+/** The requests, jobs and overlays that the calling code is part of. */
+function callingWork(): ScopeState[] {
+  const scope = currentFrame()?.scope;
+  return scope ? chainOf(scope).filter(isUnitOfWork) : [];
 }
 
-function begin(scope: ScopeState): NonNullable<ScopeState['disposal']> {
-  let abort: { cause: unknown } | undefined;
-  let wake!: () => void;
-  const aborted = new Promise<void>((resolve) => (wake = resolve));
-  const wait = (work: Promise<unknown>): Promise<unknown> => Promise.race([work, aborted]);
-
-  const close = async (): Promise<void> => {
-    // Not `if`: a caller whose start() failed may have started again at once.
-    while (isContainer(scope) && scope.attempt && !abort) {
-      scope.attempt.interrupt(inContext(disposedError(), 'start() was under way'));
-      await wait(scope.attempt.done.catch(() => {}));
-    }
-    // Reads still work while closing: disposers, and the requests that they wait for, need their singletons.
-    scope.enter('closing');
-    const calls: Promise<void>[] = [];
-    const outcome = newOutcome();
-    // Requests' copies depend on what is closed here. More may end meanwhile, as when a disposer closes the server.
-    const requests = (): Promise<unknown> => Promise.all(releasesWithin(scope).map(({ done }) => done));
-    if (releasesWithin(scope).length) await wait(requests());
-    await closeAll(scope, outcome, (call) => (calls.push(call), wait(call.then(requests))));
-    // The disposers that were called after the abort get one turn of the event loop.
-    if (abort) {
-      await waitAtMost(0, Promise.all(calls));
-      for (const release of releasesWithin(scope))
-        for (const open of release.outcome.unfinished) outcome.unfinished.add(open);
-    }
-    end(scope);
-    report(outcome, abort);
-  };
-  const giveUp = (cause: unknown): void => {
-    abort ??= { cause };
-    wake();
-  };
-  // A disposer may call dispose() again, so this is on record before the first of them runs.
-  let settle!: (outcome: Promise<void>) => void;
-  const disposal = (scope.disposal = { done: new Promise<void>((resolve) => (settle = resolve)), giveUp });
-  settle(close());
-  return disposal;
+/** Keeps a disposer that awaits `dispose()` from waiting for itself. One that does not await it gets the real end. */
+function fromDisposer(scope: ScopeState, done: Promise<void>): Promise<void> {
+  const caller = currentDisposer();
+  if (!caller || !isWithin(caller.holder, scope)) return done;
+  const settled = done.catch(() => {});
+  return waitAtMost(REENTRY_MS, settled).then(() => (caller.state === 'closing' ? undefined : done));
 }
 
-/** Lets go of all that a scope has, since objects and async work that outlive it still point at it. */
-function end(scope: ScopeState): void {
-  scope.overrides = [];
-  scope.instances = undefined;
-  scope.enter('disposed');
-  scope.refresh();
-  if (!isContainer(scope)) return;
-  scope.snapshots.length = 0;
-  for (const undo of scope.undoOnDispose.splice(0)) undo();
-  if (ambient.application === scope) ambient.application = undefined;
+/** Closes what a request has built, and leaves its values readable for work that outlives the response. */
+export function release(scope: ScopeState): Promise<void> {
+  if (scope.closing) return scope.closing.done.catch(() => {});
+  return (scope.stage === 'open' && beginClosing(scope)?.done) || DONE;
 }

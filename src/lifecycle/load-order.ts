@@ -1,69 +1,112 @@
 import { inContext, refusal } from '../errors.js';
-import { dependencyOn } from '../inversify/dependency.js';
-import { nameOf, type Id } from '../keys/key.js';
-import { walk } from '../resolution/graph.js';
-import { prepare } from '../resolution/plans.js';
-import type { Singleton } from '../scopes/records.js';
-import { sourceOf } from '../scopes/sources.js';
-import type { ContainerState } from '../scopes/state.js';
-import { dependenciesFirst } from './order.js';
+import type { Dependency } from '../inversify/dependency.js';
+import { nameOf } from '../keys/key.js';
+import { fieldsOn } from '../model/declared-fields.js';
+import { answerOf, injectedBy, walk } from '../model/graph.js';
+import { dependenciesFirst } from '../model/order.js';
+import type { Edge, Provider, ScopeState } from '../model/records.js';
+import { shapeOf } from '../model/shapes.js';
+import { isScoped, sourceOf } from '../model/sources.js';
+import { check } from '../resolve/check.js';
+import { captive } from '../resolve/scoped.js';
+import { captiveChain } from './captive.js';
 
-/** Works out what each singleton needs, and returns them all, dependencies first. It runs no factory. */
-export function loadOrder(container: ContainerState): Singleton[] {
-  const all = [...container.singletons.values()];
-  for (const singleton of all) {
-    singleton.needs = singleton.inject.flatMap((key) => {
-      try {
-        return singletonsBehind(container, key);
-      } catch (error) {
-        throw inContext(error, `${nameOf(singleton.key)} injects ${nameOf(key)}`);
-      }
-    });
+/** Singletons in the order in which they can be loaded, each with the ones among them that it must wait for. */
+export type LoadOrder = Map<Provider, Provider[]>;
+
+/** Checks some singletons and puts them in order, dependencies first. It runs no factory. */
+export function loadOrder(scope: ScopeState, providers: readonly Provider[]): LoadOrder {
+  const included = new Set(providers);
+  const among = (found: Provider[]): Provider[] => found.filter((each) => included.has(each));
+  const needs: LoadOrder = new Map(providers.map((each) => [each, among(injectedSingletons(scope, each))]));
+
+  // What a class's fields name is loaded first too. But fields may name each other, so within a cycle they do not count.
+  const named: LoadOrder = new Map(providers.map((each) => [each, among(singletonsInFields(scope, each))]));
+  if ([...named.values()].some(({ length }) => length > 0)) {
+    for (const group of dependenciesFirst(providers, (each) => [...needs.get(each)!, ...named.get(each)!])) {
+      const inGroup = new Set(group);
+      for (const each of group)
+        needs.get(each)!.push(...named.get(each)!.filter((next) => !inGroup.has(next)));
+    }
   }
 
   // Those that need nothing start in the order of their bindings.
+  const needsOf = (provider: Provider): Provider[] => needs.get(provider)!;
   const groups = dependenciesFirst(
-    [...all.filter(({ needs }) => !needs.length), ...all],
-    ({ needs }) => needs,
+    [...providers.filter((each) => !needsOf(each).length), ...providers],
+    needsOf,
   );
-  const circular = groups.find((group) => group[0]!.needs.some((need) => group.includes(need)));
-  if (circular) throw cycleAmong(circular);
-  return groups.flat();
+  const chain = cycleIn(groups, needsOf);
+  if (chain) throw cycle(chain);
+  return new Map(groups.flat().map((each) => [each, needsOf(each)]));
 }
 
-/** The container's own singletons that an injected key is, or is built from. */
-function singletonsBehind(container: ContainerState, key: Id): Singleton[] {
+/** The singletons that a singleton injects, or that its injections are built from. */
+export function injectedSingletons(scope: ScopeState, provider: Provider): Provider[] {
+  const dependencies = injectedBy(answerOf(provider));
+  for (const dependency of dependencies) requirePlannable(scope, dependency);
+  return singletonsBehind(scope, dependencies, () => {
+    const chain = captiveChain(scope, provider);
+    if (chain) throw captive(chain);
+  });
+}
+
+/** The singletons that the fields of a singleton's class name. */
+export function singletonsInFields(scope: ScopeState, { binding }: Provider): Provider[] {
+  if (binding.type !== 'Instance') return [];
+  const type = binding.implementationType;
+  return singletonsBehind(scope, [...fieldsOn(type.prototype), ...fieldsOn(type)]);
+}
+
+/** The singletons that must be loaded before some edges can be followed. */
+export function singletonsBehind(
+  scope: ScopeState,
+  edges: readonly Edge[],
+  onScoped?: () => void,
+): Provider[] {
+  const { parts, stops } = walk(scope, edges, 'needed');
+  if (onScoped && [...parts.keys()].some((key) => isScoped(sourceOf(shapeOf(scope), key)))) onScoped();
+  return stops.map(({ provider }) => provider).filter(({ home }) => home !== undefined);
+}
+
+function requirePlannable(scope: ScopeState, dependency: Dependency): void {
+  const { key, parent } = dependency;
   try {
-    prepare(container, key);
+    check(scope, dependency);
   } catch (cause) {
     const [, chain] = /^Circular dependency found: (.*)/.exec((cause as Error).message) ?? [];
-    if (chain) throw cycle(chain);
-    const why = sourceOf(container, key).binder
+    const why = sourceOf(shapeOf(scope), key).binder
       ? 'inversify cannot plan it'
       : 'the container does not bind it';
-    throw refusal('NOT_BOUND', why, 'Bind it, and all that it injects, before start()', { cause });
+    const error = chain
+      ? cycle(chain)
+      : refusal('NOT_BOUND', why, 'Bind it, and all that it injects, before start()', { cause });
+    throw inContext(error, `${nameOf(parent!.key)} injects ${nameOf(key)}`);
   }
-  const { parts } = walk(container, [dependencyOn(key)], 'build');
-  return [...parts.keys()].flatMap((each) => container.singletons.get(each) ?? []);
 }
 
-function cycleAmong(group: Singleton[]): Error {
-  const trail = new Set<Singleton>();
+/** The names along one cycle, if any group of {@link dependenciesFirst} has one. */
+export function cycleIn(
+  groups: Provider[][],
+  needsOf: (provider: Provider) => Provider[],
+): string | undefined {
+  const group = groups.find((each) => each.length > 1 || needsOf(each[0]!).includes(each[0]!));
+  if (!group) return undefined;
+  const members = new Set(group);
+  const trail = new Set<Provider>();
   let next = group[0]!;
   while (!trail.has(next)) {
     trail.add(next);
-    next = next.needs.find((need) => group.includes(need))!;
+    next = needsOf(next).find((need) => members.has(need))!;
   }
   const chain = [...trail, next];
-  return cycle(
-    chain
-      .slice(chain.indexOf(next))
-      .map(({ key }) => nameOf(key))
-      .join(' -> '),
-  );
+  return chain
+    .slice(chain.indexOf(next))
+    .map(({ key }) => nameOf(key))
+    .join(' -> ');
 }
 
-function cycle(chain: string): Error {
+export function cycle(chain: string): Error {
   const fix = 'Stop injecting one of them, and read it later with @fromSingleton';
   return refusal('CYCLE', `these inject each other: ${chain}`, fix);
 }

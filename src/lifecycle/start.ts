@@ -1,82 +1,87 @@
+import { ambient, outside } from '../context/frames.js';
+import { untilDone } from '../context/waiting.js';
 import { fault, inContext } from '../errors.js';
 import { nameOf } from '../keys/key.js';
-import { ambient } from '../scopes/active.js';
-import type { Singleton } from '../scopes/records.js';
-import { disposedError, type ContainerState } from '../scopes/state.js';
-import { undoStart } from './close.js';
+import type { Attempt, ContainerState, Provider, ScopeState } from '../model/records.js';
+import { changed, disposedError } from '../model/scopes.js';
+import { isOver } from '../model/shapes.js';
+import { beginAttempt, fixFor } from './attempt.js';
 import { loadOrder } from './load-order.js';
-import { load } from './load.js';
-import { untilDone, waitAtMost } from './waiting.js';
-
-/** How long a failed start waits for factories still at work, so that it can close their results in order. */
-const GRACE_MS = 100;
+import { warnOfMissedOverrides } from './load-singletons.js';
 
 export async function start(container: ContainerState, signal?: AbortSignal): Promise<void> {
   try {
-    if (container.disposed || container.stage === 'closing') throw disposedError();
-    if (container.stage === 'started') return;
-    const { done, interrupt } = (container.attempt ??= attempt(container));
-    await untilDone(done, signal, () => interrupt(aborted(container, signal!)));
+    // This one is a `loadSingletons`.
+    while (container.attempt && !container.isSealed) await container.attempt.done.catch(() => {});
+    if (isOver(container) || (container.closing && !container.attempt)) throw disposedError(container);
+    if (container.isSealed && !container.attempt) return;
+    const { done, interrupt } = container.attempt ?? beginStart(container);
+    await untilDone(done, signal, () => interrupt(aborted(container, signal!), true));
   } catch (error) {
     throw inContext(error, 'start() was called');
   }
 }
 
-function aborted({ singletons }: ContainerState, { reason: cause }: AbortSignal): Error {
-  const names = [...singletons.values()]
-    .filter(({ loaded, needs }) => !loaded && needs.every((need) => need.loaded))
-    .map(({ key }) => nameOf(key));
+function beginStart(container: ContainerState): Attempt {
+  const singletons = [...container.declared.values()].filter(({ lifetime }) => lifetime === 'singleton');
+  const order = loadOrder(container, singletons);
+  const starters = [...order.keys()].filter(({ declared }) => declared!.onStart);
+  for (const provider of singletons) if (hasValue(container, provider)) order.delete(provider);
+  for (const [provider, needs] of order)
+    order.set(
+      provider,
+      needs.filter((each) => order.has(each)),
+    );
+  warnOfMissedOverrides(container);
+
+  container.isSealed = true;
+  const life = (container.life = starters.length ? new AbortController() : undefined);
+  return beginAttempt(container, order, {
+    afterLoading: life && ((hasFailed) => runOnStart(container, starters, life.signal, hasFailed)),
+    onFailure: () => life?.abort(),
+    onUndone(): void {
+      container.isSealed = false;
+      changed(container);
+    },
+  });
+}
+
+function hasValue({ cells }: ScopeState, { id }: Provider): boolean {
+  return Boolean(cells?.get(id)?.finished);
+}
+
+/** Calls the `onStart` functions one at a time, each after those of what its service injects. */
+async function runOnStart(
+  container: ContainerState,
+  starters: readonly Provider[],
+  signal: AbortSignal,
+  hasFailed: () => boolean,
+): Promise<void> {
+  for (const { id, key, declared } of starters) {
+    if (hasFailed()) return;
+    try {
+      await outside(() => declared!.onStart!(container.cells!.get(id)!.made, signal));
+    } catch (cause) {
+      throw fault('LOAD_FAILED', `${nameOf(key)} was being started`, 'its onStart failed', fixFor(cause), {
+        cause,
+      });
+    }
+  }
+}
+
+function aborted(container: ContainerState, { reason: cause }: AbortSignal): Error {
+  const isLoaded = (provider: Provider): boolean => hasValue(container, provider);
+  const names = [...(container.attempt?.needs ?? [])]
+    .filter(([provider, needs]) => !isLoaded(provider) && needs.every(isLoaded))
+    .map(([{ key }]) => nameOf(key));
   const what = `${names.join(', ') || 'The container'} ${names.length > 1 ? 'were' : 'was'} being loaded`;
   return fault('LOAD_FAILED', what, 'the signal aborted', 'Start again with a new signal', { cause });
 }
 
-function attempt(container: ContainerState): NonNullable<ContainerState['attempt']> {
-  const order = loadOrder(container);
-  container.enter('starting');
-
-  let failure: { error: unknown } | undefined;
-  let isAbandoned = false;
-  let wake!: () => void;
-  const interrupted = new Promise<void>((resolve) => (wake = resolve));
-  const interrupt = (error: unknown): void => {
-    failure ??= { error };
-    wake();
-  };
-
-  const open = async (singleton: Singleton): Promise<void> => {
-    if (failure) return;
-    const loaded = await load(singleton, container);
-    if (isAbandoned) return void (await loaded.close?.());
-    loaded.finished = ++container.builds;
-    singleton.loaded = loaded;
-  };
-  const loads = new Map<Singleton, Promise<void>>();
-  for (const singleton of order) {
-    const needs = Promise.all(singleton.needs.map((need) => loads.get(need)));
-    loads.set(singleton, needs.then(() => open(singleton)).catch(interrupt));
-  }
-  const settled = Promise.all(loads.values());
-
-  const finish = async (): Promise<void> => {
-    await Promise.race([settled, interrupted]);
-    if (failure) {
-      await waitAtMost(GRACE_MS, settled);
-      isAbandoned = true;
-      const suppressed = await undoStart(container);
-      if (suppressed.length) Object.assign(failure.error as Error, { suppressed });
-    }
-    container.attempt = undefined;
-    // A dispose() whose signal aborted has gone ahead without us.
-    if (container.stage === 'starting') container.enter(failure ? 'new' : 'started');
-    if (failure) throw failure.error;
-  };
-  return { done: finish(), interrupt };
-}
-
 export async function startApplication(container: ContainerState, signal?: AbortSignal): Promise<void> {
   // A reload starts the next application without awaiting the end of the last.
-  while (ambient.application?.disposal) {
-    const { done } = ambient.application.disposal;
+  while (ambient.application?.closing) {
+    const { done } = ambient.application.closing;
     await new Promise((resolve, reject) => {
       untilDone(done, signal, () => reject(aborted(container, signal!))).then(resolve, resolve);
     });
@@ -94,7 +99,7 @@ export async function startApplication(container: ContainerState, signal?: Abort
     await start(container, signal);
   } catch (error) {
     // One that is being disposed keeps its place until that has ended.
-    if (ambient.application === container && (container.disposed || !container.disposal))
+    if (ambient.application === container && (isOver(container) || !container.closing))
       ambient.application = undefined;
     throw error;
   }

@@ -1,6 +1,6 @@
 import { asPartOf } from '../errors.js';
-import { showMember } from '../scopes/declared-fields.js';
-import { addFieldOverride, refuseSingleton, stateOf } from '../scopes/owners.js';
+import { showMember } from '../model/declared-fields.js';
+import { addFieldOverride, refuseSingleton, stateOf } from '../context/owners.js';
 import { fieldNamed } from '../fields/field-reader.js';
 import { copyIfData } from '../readonly/index.js';
 import { DISPOSE } from '../symbols.js';

@@ -1,8 +1,9 @@
 import type { Container } from 'inversify';
 import { SingletonContainer, stateOf } from '../container/singleton-container.js';
 import { fault, refusal } from '../errors.js';
-import { ambient } from '../scopes/active.js';
-import type { ContainerState, ScopeState } from '../scopes/state.js';
+import { ambient } from '../context/frames.js';
+import type { ContainerState, ScopeState } from '../model/records.js';
+import { changed, isWithin } from '../model/scopes.js';
 import type { RunningTest, TestGlobals } from './types.js';
 
 const RECORD = Symbol.for('safer-singletons/running-tests');
@@ -50,6 +51,8 @@ export function createTestContainer(parent?: Container): SingletonContainer {
   const container = new SingletonContainer({
     parent: parent ?? containerOf(test) ?? ambient.application?.face ?? new SingletonContainer(),
   });
+  stateOf(container).kind = 'test';
+  changed(stateOf(container));
   open.set(test, container);
   if (test) made.set(test, container);
   stateOf(container).undoOnDispose.push(() => open.delete(test));
@@ -80,7 +83,7 @@ export function findTestContainer(owner?: ScopeState): ContainerState | undefine
       ? containersAfter(test)
       : [containerOf(test)];
   const found = candidates.flatMap((it) =>
-    it && (!owner || stateOf(it).isWithin(owner)) ? [stateOf(it)] : [],
+    it && (!owner || isWithin(stateOf(it), owner)) ? [stateOf(it)] : [],
   );
   if (found.length > 1) {
     throw refusal(

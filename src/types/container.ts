@@ -26,7 +26,13 @@ interface UntypedMock {
 /** The arguments that a factory receives for its `inject` list. */
 type Injected<Keys extends readonly Key[]> = { -readonly [I in keyof Keys]: DeepReadonly<ValueOf<Keys[I]>> };
 
-type Factory<Keys extends readonly Key[], T> = (...values: NoInfer<Injected<Keys>>) => T | Later<T>;
+/**
+ * Keeps the compiler from inferring the `inject` list from a factory's parameters. `NoInfer` would do that too, but a factory
+ * could then not leave out the parameters that it has no use for.
+ */
+type ParameterList<Values> = Values extends infer List extends readonly unknown[] ? List : never;
+
+type Factory<Keys extends readonly Key[], T> = (...values: ParameterList<Injected<Keys>>) => T | Later<T>;
 
 /**
  * A `PromiseLike<T>` that stays out of sight while `T` is being inferred. Otherwise the compiler would infer the type
@@ -50,18 +56,39 @@ export interface DataOptions<Keys extends readonly Key[] = readonly Key[]> exten
   readonly immutable?: readonly AnyClass[];
 }
 
-export type ServiceOptions<
-  T,
-  Service,
-  Keys extends readonly Key[] = readonly Key[],
-> = FactoryOptions<Keys> & {
+interface ScopedServiceOptions<Service> {
   /** Closes the real service. The default is its `Symbol.asyncDispose`, `Symbol.dispose` or `dispose` method. */
   readonly dispose?: (service: Service) => unknown;
+  /**
+   * Whoever injects the service gets a forwarding object, and each use of that goes to the value of the moment. So a
+   * repository that was built before a transaction began writes inside it.
+   */
+  readonly followScope?: boolean;
+}
+
+type SingletonServiceOptions<T, Service> = ScopedServiceOptions<Service> & {
+  /**
+   * The methods that take a function and call it later, as a queue's `add` does. They run outside any scope, and each
+   * function that they are given runs in the scope of the caller.
+   */
+  readonly callbacks?: MemberNames<T>;
+  /**
+   * Starts a timer, a consumer or a server. It runs once all singletons have loaded, outside any scope. The signal aborts
+   * when `dispose` begins.
+   */
+  readonly onStart?: (service: Service, signal: AbortSignal) => unknown;
 } & (WithFacade<T> | WithoutFacade);
+
+export type ServiceOptions<T, Service, Keys extends readonly Key[] = readonly Key[]> = FactoryOptions<Keys> &
+  SingletonServiceOptions<T, Service>;
+
+type MemberNames<T> = readonly (unknown extends T ? string | symbol : Exclude<keyof T, number>)[];
+
+type ClassOf<Service> = new (...args: never) => Service;
 
 interface WithFacade<T> {
   /** The members that readers can reach. The default is every member. */
-  readonly expose?: readonly (unknown extends T ? string | symbol : Exclude<keyof T, number>)[];
+  readonly expose?: MemberNames<T>;
   readonly facade?: true;
 }
 
@@ -94,10 +121,47 @@ export interface SingletonBinder<T> {
     create: Factory<Keys, Service>,
     options?: ServiceOptions<T, NoInfer<Service>, Keys>,
   ): void;
+  /** Like `toService`, for a class that says with `@inject` what it needs. */
+  to<Service extends T>(type: ClassOf<Service>, options?: SingletonServiceOptions<T, NoInfer<Service>>): void;
+  /** Like `to`, where the key is the class. */
+  toSelf(options?: SingletonServiceOptions<T, T>): void;
+}
+
+/** What `bindScoped(key)` returns. */
+export interface ScopedBinder<T> {
+  /** Makes read-only data for each scope that asks, from that scope's values. */
+  toData<const Keys extends readonly Key[] = []>(
+    load: Factory<Keys, T | DeepReadonly<T>>,
+    options?: DataOptions<Keys>,
+  ): void;
+  /**
+   * Makes a service for each scope that asks, from that scope's values. It closes with the scope.
+   *
+   * @example
+   * container.bindScoped(Loader).toService((db) => new UserLoader(db), { inject: [Db] });
+   */
+  toService<Service extends T, const Keys extends readonly Key[] = []>(
+    create: Factory<Keys, Service>,
+    options?: FactoryOptions<Keys> & ScopedServiceOptions<NoInfer<Service>>,
+  ): void;
+  /** Like `toService`, for a class that says with `@inject` what it needs. */
+  to<Service extends T>(type: ClassOf<Service>, options?: ScopedServiceOptions<NoInfer<Service>>): void;
+  /** Like `to`, where the key is the class. */
+  toSelf(options?: ScopedServiceOptions<T>): void;
+  /** Says that each scope must set the key with `override`. With `{ facade: false }` readers get the very value it set. */
+  toInput(options?: { readonly facade?: boolean }): void;
 }
 
 /** The options of `dispose`. */
 export interface DisposeOptions {
-  /** After its abort no disposer is waited for. The rest are still called, and the error names the unfinished ones. */
+  /** After its abort nothing more is waited for. The remaining disposers are still called, and the error names the unfinished ones. */
   readonly signal?: AbortSignal;
+  /** First waits for the requests and jobs that are under way, except the one that makes this call. */
+  readonly drain?: boolean;
+}
+
+/** The options of `verify`. */
+export interface VerifyOptions {
+  /** Also checks the `@inject`s of ordinary bindings. Those of `bindSingleton` and `bindScoped` are always checked. */
+  readonly injections?: boolean;
 }

@@ -15,7 +15,7 @@ test.each<[string, () => unknown]>([
     () => binder().toData(make, { dispose() {} }),
   ],
   [
-    'The binding of db was given a function as its options, which are inject, expose, facade, dispose.',
+    'The binding of db was given a function as its options, which are inject, expose, facade, dispose, followScope, callbacks, onStart.',
     () => binder().toService(make, () => {}),
   ],
   [

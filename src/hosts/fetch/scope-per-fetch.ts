@@ -1,6 +1,6 @@
 import { release, scopeForRequest, type Scope } from '../../container/scope.js';
 import { fault } from '../../errors.js';
-import { ambient } from '../../scopes/active.js';
+import { ambient } from '../../context/frames.js';
 import { checkSettings, warnOfFailedClose, type Parent } from '../settings.js';
 import { followBody } from './follow-body.js';
 import { hasStream } from './has-stream.js';
@@ -33,7 +33,6 @@ interface Visit {
 }
 
 interface Opened {
-  readonly parent: Parent;
   readonly scope: Scope;
   readonly onError: (error: AggregateError, request: never) => void;
 }
@@ -84,9 +83,10 @@ export function scopePerFetch<Incoming extends Request = Request>(
       requireRequest(request);
       const outer = request[VISIT]?.isAnswered ? undefined : request[VISIT];
       const opened = outer?.opened ?? [];
-      // A second wrapper adds to the first one's scope. A new scope would silently lack the first one's overrides.
-      let scope = opened.find(({ parent }) => parent === container)?.scope;
-      if (!scope) opened.push({ parent: container, scope: (scope = scopeForRequest(container)), onError });
+      // A second wrapper keeps the first one's values: it adds to that scope if it can, and otherwise takes them over.
+      const earlier = opened.map(({ scope }) => scope);
+      const scope = scopeForRequest(container, earlier);
+      if (!earlier.includes(scope)) opened.push({ scope, onError });
       const visit = (request[VISIT] = outer ?? { opened, scope, isAnswered: false });
       visit.scope = scope;
 

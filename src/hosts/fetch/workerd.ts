@@ -1,6 +1,6 @@
 // The entry for workers. With only the nodejs_als flag they have this module, but no process.getBuiltinModule to find it by.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { provideAsyncStorage } from '../../scopes/active.js';
+import { provideAsyncStorage } from '../../context/frames.js';
 
 provideAsyncStorage(AsyncLocalStorage);
 

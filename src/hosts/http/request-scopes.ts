@@ -31,10 +31,10 @@ class RequestScopes {
   }
 
   enter(settings: Settings<IncomingMessage>): Scope {
-    // A second middleware of the same container adds to the first one's scope, and so keeps its overrides.
-    let scope = this.#opened.find((each) => each.settings.parent === settings.parent)?.scope;
-    if (!scope) {
-      scope = scopeForRequest(settings.parent);
+    // A second middleware keeps the first one's values: it adds to that scope if it can, and otherwise takes them over.
+    const earlier = this.#opened.map(({ scope }) => scope);
+    const scope = scopeForRequest(settings.parent, earlier);
+    if (!earlier.includes(scope)) {
       this.#opened.push({ settings, scope, isReleased: false });
       if (this.#watch.isOver) void this.#release();
     }

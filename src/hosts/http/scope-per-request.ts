@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { inspect } from 'node:util';
 import type { Scope } from '../../container/scope.js';
-import { ambient } from '../../scopes/active.js';
+import { ambient } from '../../context/frames.js';
 import { checkSettings, warnOfFailedClose, type Parent } from '../settings.js';
 import { checkedGrace } from './grace.js';
 import { enterScope } from './request-scopes.js';

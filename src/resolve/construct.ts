@@ -1,10 +1,10 @@
 import type { Newable } from 'inversify';
+import { ambient, isAsyncFunction, currentFrame, newBuild, within, withinAsync } from '../context/frames.js';
+import { claim } from '../context/owners.js';
+import { fieldsOf, fieldsOn, searchFields } from '../model/declared-fields.js';
+import type { Build, Plan } from '../model/records.js';
 import { withoutThen } from '../readonly/index.js';
 import { isCatchAll, isClass, isPromise, isThenable, type Members, type Method } from '../readonly/kinds.js';
-import { ambient, isAsyncFunction, newBuild, within, withinAsync, type Build } from '../scopes/active.js';
-import { fieldsOf, searchFields } from '../scopes/declared-fields.js';
-import { claim } from '../scopes/owners.js';
-import type { Plan } from './graph.js';
 
 // The steps that plans are put together from. A step gives a promise only if it must wait for one.
 
@@ -15,8 +15,9 @@ export function after<T>(value: unknown, build: Build, next: (value: T) => unkno
     : next(value as T);
 }
 
-export function all(values: unknown[]): unknown[] | Promise<unknown[]> {
-  return values.some(isThenable) ? Promise.all(values) : values;
+/** Gives up on a value. If it is a promise that fails, that must not end the process as an unhandled rejection. */
+export function abandon(value: unknown): void {
+  if (isPromise(value)) value.catch(() => {});
 }
 
 /** Calls `use` with the values of some plans, once they have all arrived. */
@@ -25,9 +26,14 @@ export function withArguments(plans: readonly Plan[], use: (args: unknown[], bui
     // A loop, because `map` would make a closure for each service that is built.
     const args = new Array<unknown>(plans.length);
     let waits = false;
-    for (let index = 0; index < plans.length; index++) {
-      const value = (args[index] = plans[index]!(build));
-      if (value !== build.ready && isThenable(value)) waits = true;
+    try {
+      for (let index = 0; index < plans.length; index++) {
+        const value = (args[index] = plans[index]!(build));
+        if (value !== build.ready && isThenable(value)) waits = true;
+      }
+    } catch (error) {
+      args.forEach(abandon);
+      throw error;
     }
     return waits ? whenArrived(args, build, use) : use(args, build);
   };
@@ -56,8 +62,8 @@ export function constructing(
     if (isBare) return (build.ready = instance);
     // A constructor that returns an object of another class may return any.
     const isOfType = Object.getPrototypeOf(instance) === type.prototype;
-    isBare = !complete && !fieldsOf(instance).length && isOfType && !isThenable(instance);
-    claim(instance, build);
+    isBare = !complete && isOfType && !fieldsOf(instance).length && !isThenable(instance);
+    if (!isBare) claim(instance, build, fieldsOf, isOfType ? fieldsOn(type.prototype) : undefined);
     return complete ? complete(instance, build) : instance;
   };
   const construct = (args: unknown[], build: Build): unknown => finish(new type(...args) as Members, build);
@@ -70,9 +76,14 @@ export function constructing(
   return (build) => {
     let a: unknown, b: unknown, c: unknown;
     let waits = false;
-    if (count > 0 && (a = first(build)) !== build.ready && isThenable(a)) waits = true;
-    if (count > 1 && (b = second(build)) !== build.ready && isThenable(b)) waits = true;
-    if (count > 2 && (c = third(build)) !== build.ready && isThenable(c)) waits = true;
+    try {
+      if (count > 0 && (a = first(build)) !== build.ready && isThenable(a)) waits = true;
+      if (count > 1 && (b = second(build)) !== build.ready && isThenable(b)) waits = true;
+      if (count > 2 && (c = third(build)) !== build.ready && isThenable(c)) waits = true;
+    } catch (error) {
+      [a, b].forEach(abandon);
+      throw error;
+    }
     if (waits) return whenArrived([a, b, c].slice(0, count), build, construct);
     const instance =
       count === 0 ? new type() : count === 1 ? new type(a) : count === 2 ? new type(a, b) : new type(a, b, c);
@@ -91,9 +102,12 @@ export function initialise(
   methods: readonly (string | symbol)[],
   build: Build,
 ): unknown {
-  let ready: unknown = all(properties.map((assign) => assign(instance, build)));
+  const plans = properties.map((assign) => (): unknown => assign(instance, build));
+  let ready = withArguments(plans, () => undefined)(build);
   for (const name of methods) ready = after(ready, build, () => postConstruct(type, instance, name));
-  return after(ready, build, () => (methods.length ? claim(instance, build, searchFields) : instance));
+  return after(ready, build, () =>
+    methods.length ? claim(instance, build, searchFields, fieldsOn(type.prototype)) : instance,
+  );
 }
 
 function postConstruct(type: Newable, instance: Members, name: string | symbol): unknown {
@@ -119,17 +133,17 @@ export function owned(value: unknown, build: Build, find = fieldsOf): unknown {
 }
 
 /** Makes each call of a `toFactory` function a build of its scope, which then owns the product. */
-export function owningFactory(factory: unknown, { scope, built }: Build): unknown {
+export function owningFactory(factory: unknown, { scope, cell }: Build): unknown {
   // A class cannot be called, and a proxy would cut it off from its private statics.
   if (typeof factory !== 'function' || isClass(factory)) return factory;
-  // A factory's binding is always in singleton scope.
-  const asked = (built!.asked = new Map());
   return new Proxy(factory, {
     apply(target, self, args): unknown {
-      const build = { ...newBuild(scope), asked };
+      const build = newBuild(scope);
+      build.factory = cell;
       const own = (product: unknown): unknown => claim(product, build);
       const call = (): unknown => Reflect.apply(target, self, args);
-      if (isAsyncFunction(target)) return withinAsync(build, () => (call() as Promise<unknown>).then(own));
+      if (isAsyncFunction(target))
+        return withinAsync(build, () => (call() as Promise<unknown>).then(own), currentFrame()?.scope);
 
       const product = within(build, call);
       if (!isPromise(product)) return own(product);

@@ -1,14 +1,17 @@
 import { fault, inContext, refusal } from '../errors.js';
 import { showPart } from '../keys/path.js';
+import { fieldsOf, showMember, type Field } from '../model/declared-fields.js';
+import type { Build, Cell, ScopeState } from '../model/records.js';
+import { chainOf, isWithin, revealed } from '../model/scopes.js';
+import { isOver } from '../model/shapes.js';
 import { isProtected } from '../readonly/index.js';
-import { ambient, learn, type Build } from './active.js';
-import { fieldsOf, showMember, type Field } from './declared-fields.js';
-import type { ScopeState } from './state.js';
+
+// An object's owner is the scope that built or adopted it. Its fields read that scope's values.
 
 /** What sets one object apart from the others of its class. */
 export interface ObjectState {
   owner: ScopeState | undefined;
-  /** It is a singleton-scoped service, or part of one, so its owner hands it out again. */
+  /** Its owner keeps it, or keeps a service that it is part of, and will hand it out again. */
   shared: boolean;
   /** The values given to `overrideField`, oldest first. */
   overrides: { readonly field: Field; readonly value: unknown }[] | undefined;
@@ -33,11 +36,6 @@ function ownStateOf(object: object): ObjectState {
   return state;
 }
 
-function setOwner(state: ObjectState, scope: ScopeState): void {
-  state.owner = scope;
-  if (ambient.soleOwner !== scope.id) ambient.soleOwner = ambient.soleOwner ? -1 : scope.id;
-}
-
 export function adopt(object: object, scope: ScopeState): void {
   try {
     takeOver(object, scope);
@@ -50,14 +48,14 @@ function takeOver(object: object, scope: ScopeState): void {
   refuseSingleton(object);
   const state = ownStateOf(object);
   const { owner, shared } = state;
-  if (shared && !owner!.disposed && !owner!.isWithin(scope)) {
+  if (shared && !isOver(owner!) && !isWithin(owner!, scope)) {
     throw refusal(
       'READ_ONLY',
       'another container shares it, and would keep the values of this one',
       'Resolve it with child.get(), or use it inside child.run()',
     );
   }
-  setOwner(state, scope);
+  state.owner = scope;
 }
 
 /** The fields of a facade read from the service behind it, and those of data are every reader's. */
@@ -75,27 +73,46 @@ export function addFieldOverride(object: object, field: Field, value: unknown): 
   const override = { field, value };
   const state = ownStateOf(object);
   state.overrides = [...(state.overrides ?? []), override];
-  ambient.soleOwner = -1;
   return () => void (state.overrides = state.overrides!.filter((other) => other !== override));
 }
 
-/** Makes the building scope the owner of a value that it is about to hand out, if the value has fields. */
-export function claim<T>(value: T, { scope, built, loading }: Build, find = fieldsOf): T {
-  if (typeof value !== 'object' || !value) return value;
-  const fields = find(value);
-  if (!fields.length || isProtected(value)) return value;
+/**
+ * Makes the building scope the owner of a value that it is about to hand out, if the value has fields. `declared` has the
+ * fields that were known from the binding alone.
+ */
+export function claim<T>(value: T, build: Build, find = fieldsOf, declared?: readonly Field[]): T {
+  if (typeof value !== 'object' || !value || isProtected(value)) return value;
+  const fields = tryToFind(value, find);
+  if (!fields.length) return value;
 
-  for (const field of fields) {
-    refuseHidden(value, field);
-    if (built) learn(built, 'fields', field);
-  }
+  const { scope, cell, loading } = build;
+  for (const field of fields) refuseHidden(value, field);
+  if (cell) noteFields(cell, fields, fields.length === declared?.length);
   const state = ownStateOf(value);
   const { owner } = state;
-  if (built || loading) state.shared = true;
-  // An object that two containers hand out must keep the values of neither child.
-  const common = owner && !owner.disposed && scope.chain().find((each) => owner.isWithin(each));
-  setOwner(state, common || scope);
+  if (cell || loading) state.shared = true;
+  // An object that two scopes both hand out must keep the values of neither.
+  const common = owner && !isOver(owner) && chainOf(scope).find((each) => isWithin(owner, each));
+  state.owner = common || scope;
   return value;
+}
+
+/** A Proxy may refuse every question, as the client of a remote object does before it connects. It has no fields. */
+function tryToFind(object: object, find: typeof fieldsOf): readonly Field[] {
+  try {
+    return find(object);
+  } catch {
+    return [];
+  }
+}
+
+/** Records that a cell's value has some fields, which matter to the order of closing and to inferred lifetimes. */
+export function noteFields(cell: Cell, fields: readonly Field[], wereDeclared: boolean): void {
+  const known = cell.fields;
+  const added = known ? fields.filter((field) => !known.includes(field)) : fields;
+  if (!added.length) return;
+  cell.fields = known ? [...known, ...added] : fields;
+  if (!wereDeclared && cell.provider.lifetime === 'inferred') revealed(cell.holder);
 }
 
 /** Catches what a decorator cannot see: a subclass that declares the field again. */

@@ -1,0 +1,141 @@
+import {
+  ambient,
+  buildFor,
+  currentDisposer,
+  currentFrame,
+  isAsyncFunction,
+  withinAsync,
+} from '../context/frames.js';
+import { claim } from '../context/owners.js';
+import { inContext } from '../errors.js';
+import { nameOf } from '../keys/key.js';
+import { bindingOf, markReady, newCell, store, tellBinding } from '../model/cells.js';
+import { hasDisposers, isUnitOfWork, mustClose, noteMade } from '../model/disposers.js';
+import type { Build, Cell, Plan, Provider, ScopeState } from '../model/records.js';
+import { disposedError } from '../model/scopes.js';
+import { isObject, isThenable } from '../readonly/kinds.js';
+import { join } from './join.js';
+
+// The one way to build a value that is kept, and to hand it out. A singleton, a scoped service and a service of inferred
+// lifetime differ only in which scope holds the cell.
+
+/** Gives the value of a cell that is not empty, or a promise of it. */
+export function take(cell: Cell, asking: Build): unknown {
+  const { holder } = cell;
+  if (cell.state === 'closed' || (holder.stage === 'closing' && isWithheld(holder) && hasDisposers(cell)))
+    throw disposedError(holder);
+  if (asking.cell) (asking.cell.holds ??= []).push(cell);
+  return cell.finished ? cell.value : join(cell, asking);
+}
+
+/** A request or a job that has begun to close serves nobody but its disposers. */
+function isWithheld(holder: ScopeState): boolean {
+  return isUnitOfWork(holder) && !currentDisposer();
+}
+
+/** Whether it is too late for a scope to build something that must be closed. */
+export function isTooLate(holder: ScopeState): boolean {
+  if (holder.stage === 'released') return true;
+  let isClosing = holder.stage === 'closing';
+  for (let above = holder.parent; above && !isClosing; above = above.parent)
+    isClosing = above.closing !== undefined && above.closing.isEvicting;
+  return isClosing && isWithheld(holder);
+}
+
+/** Puts a new cell in a holder. It takes over what is known of the cell whose place it takes, such as one that failed. */
+export function openCell(provider: Provider, holder: ScopeState, replaced: Cell | undefined): Cell {
+  const cell = newCell(provider, holder);
+  if (replaced) {
+    cell.used = replaced.used;
+    cell.older = replaced.older;
+  }
+  return store(cell);
+}
+
+/** Builds the value of a new cell. The work is done in the cell's holder, out of reach of the asker's own values. */
+export function fill(cell: Cell, make: Plan, asking: Build): unknown {
+  const { holder, provider } = cell;
+  const { loading } = asking;
+  const build = buildFor(holder, cell, loading, asking.isAsync);
+  if (holder === asking.scope) build.outer = asking;
+  if (loading?.holder === holder) cell.attempt = loading.attempt;
+  if (asking.cell) (asking.cell.holds ??= []).push(cell);
+  cell.state = 'loading';
+
+  const outer = ambient.build;
+  let made: unknown;
+  try {
+    ambient.build = build;
+    // A timer that a shared service sets while it is built must not stay in the request that happened to ask first.
+    made = mustFollow(cell, build)
+      ? withinAsync(build, () => make(build), holder === provider.home ? undefined : holder)
+      : make(build);
+  } catch (error) {
+    cell.state = 'empty';
+    throw error;
+  } finally {
+    ambient.build = outer;
+  }
+  if (made === build.ready || !isThenable(made)) return finish(cell, made, build);
+
+  asking.waitsFor = provider.lifetime === 'scoped' ? provider.key : build.waitsFor;
+  return whenMade(cell, made, build);
+}
+
+function whenMade(cell: Cell, made: PromiseLike<unknown>, build: Build): Promise<unknown> {
+  const pending = Promise.resolve(made).then(
+    (arrived) => finish(cell, arrived, build),
+    (error: unknown) => {
+      cell.pending = undefined;
+      if (cell.state === 'loading') cell.state = 'empty';
+      throw error;
+    },
+  );
+  // Whoever asked may have given up, and a failure that nobody waits for must not end the process.
+  pending.catch(() => {});
+  cell.pending = pending;
+  mustClose(cell.holder);
+  tellBinding(cell);
+  return pending;
+}
+
+function finish(cell: Cell, made: unknown, build: Build): unknown {
+  markReady(cell, made, made);
+  noteMade(cell, build.given);
+  const { declared, lifetime, key, binding } = cell.provider;
+  if (!declared) {
+    tellBinding(cell);
+    return made;
+  }
+  try {
+    if (declared.kind === 'service' && binding.type !== 'Instance') claim(made, build);
+    // A scoped service is not shared, so it needs no facade.
+    if (lifetime === 'scoped' && declared.kind === 'service' && isObject(made)) return made;
+    return (cell.value = declared.sharing!.protectLoaded(made, key));
+  } catch (error) {
+    // The value is handed to nobody, but it must still be closed.
+    if (cell.state === 'ready') openCell(cell.provider, cell.holder, undefined).older = cell;
+    throw inContext(error, `${nameOf(key)} was being loaded`);
+  }
+}
+
+/**
+ * Whether the build must be put into the async context, so that what its code reads after an `await` goes to the holder,
+ * and is seen as a dependency. That is not done without need, since on Node 20 it slows every promise of the process.
+ */
+function mustFollow(cell: Cell, { isAsync, loading }: Build): boolean {
+  const { holder, provider } = cell;
+  const binding = bindingOf(cell);
+  const factory = 'factory' in binding ? binding.factory : 'value' in binding ? binding.value : undefined;
+  const hasOtherScopes = ambient.storage !== undefined || ambient.findTestContainer !== undefined;
+  if (cell === loading) {
+    const isElsewhere =
+      hasOtherScopes || holder.parent !== undefined || (ambient.application ?? holder) !== holder;
+    if (isElsewhere || binding.type !== 'ResolvedValue') return true;
+    return binding.metadata.arguments.length > 0 && isAsyncFunction(factory);
+  }
+  if (isAsync || loading || isAsyncFunction(factory)) return true;
+  return hasOtherScopes
+    ? currentFrame()?.scope !== holder
+    : provider.lifetime === 'scoped' && factory !== undefined;
+}

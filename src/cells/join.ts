@@ -1,0 +1,50 @@
+import { waitAtMost } from '../context/waiting.js';
+import { refusal } from '../errors.js';
+import { nameOf } from '../keys/key.js';
+import type { Build, Cell } from '../model/records.js';
+
+/**
+ * A factory may ask for a service without awaiting it, and we cannot see whether it does. So factories that have asked for
+ * each other count as stuck only once they have not finished for this long.
+ */
+const STUCK_AFTER_MS = 500;
+
+/** Gives the promise of a value that is being built already. It fails if that build is itself waiting for the asker. */
+export function join(cell: Cell, asking: Build): Promise<unknown> {
+  const { pending, provider } = cell;
+  const chain = asking.cell && chainOfWaits(cell, asking.cell);
+  // With no promise yet, the cell's own build is further up the call stack.
+  if (!pending) throw circular(chain ?? [cell]);
+  if (provider.lifetime === 'scoped') asking.waitsFor = provider.key;
+  if (!chain) return pending;
+
+  const settled = pending.catch(() => {});
+  return waitAtMost(STUCK_AFTER_MS, settled).then(() => {
+    const stuck = chainOfWaits(cell, asking.cell!);
+    if (stuck) throw circular(stuck);
+    return pending;
+  });
+}
+
+/** The unfinished cells from `first` to `last`, of which each has asked for the next. */
+function chainOfWaits(first: Cell, last: Cell): Cell[] | undefined {
+  const askers = new Map<Cell, Cell | undefined>([[first, undefined]]);
+  for (const cell of askers.keys()) {
+    if (cell.finished || cell.state === 'empty') continue;
+    if (cell === last) {
+      const chain: Cell[] = [];
+      for (let link: Cell | undefined = cell; link; link = askers.get(link)) chain.push(link);
+      return chain.reverse();
+    }
+    for (const next of cell.holds ?? []) if (!askers.has(next)) askers.set(next, cell);
+  }
+  return undefined;
+}
+
+function circular(chain: readonly Cell[]): Error {
+  chain[0]!.isCircular = true;
+  const names = [...chain, chain[0]!].map(({ provider }) => nameOf(provider.key)).join(' -> ');
+  const fix =
+    'Remove this circular dependency: have one of them ask for the other later, as a @fromSingleton field does';
+  return refusal('CYCLE', `these wait for each other: ${names}`, fix);
+}

@@ -1,0 +1,120 @@
+import { fill, isTooLate, openCell, take } from '../cells/fill.js';
+import { buildFor } from '../context/frames.js';
+import type { ValueBinding } from '../inversify/dependency.js';
+import { bindingOf, tellBinding } from '../model/cells.js';
+import { providerOf } from '../model/providers.js';
+import type { Answer, Build, Cell, ContainerState, Plan, Provider, ScopeState } from '../model/records.js';
+import { disposedError } from '../model/scopes.js';
+import { shapeOf } from '../model/shapes.js';
+import { isThenable } from '../readonly/kinds.js';
+import { currentCopy, openCopy } from './copies.js';
+import { holderOf } from './holders.js';
+import { warnOfCopy } from './warning.js';
+
+/** Gives the value of a binding with `inSingletonScope()` for a scope: an ancestor's if it can, else its own copy. */
+export function inferredValue(answer: Answer, make: Plan, asking: Build): unknown {
+  const holder = holderOf(answer, asking.scope);
+  const known = cellIn(holder, answer.provider);
+  if (known?.finished) return take(known, asking);
+
+  // Building may reveal a dependency on one of the asker's overrides. Then the value belongs further down.
+  const hasMoved = (): boolean => holder !== asking.scope && holderOf(answer, asking.scope) !== holder;
+  const again = (): unknown => {
+    const asker = asking.cell;
+    if (asker)
+      asker.holds = asker.holds?.filter(
+        (held) => held.holder !== holder || held.provider.id !== answer.provider.id,
+      );
+    return inferredValue(answer, make, asking);
+  };
+
+  let value: unknown;
+  try {
+    value = obtain(answer, holder, known, make, asking);
+  } catch (error) {
+    if (hasMoved()) return again();
+    throw error;
+  }
+  if (holder === asking.scope) return value;
+  if (!isThenable(value)) return hasMoved() ? again() : value;
+  return value.then(
+    (arrived) => (hasMoved() ? again() : arrived),
+    (error: unknown) => (hasMoved() ? again() : Promise.reject(error)),
+  );
+}
+
+function cellIn(holder: ScopeState, provider: Provider): Cell | undefined {
+  return holder === provider.home ? cellAtHome(provider) : currentCopy(provider, holder);
+}
+
+/** Joins the build that is under way in a holder, or starts one. */
+function obtain(
+  answer: Answer,
+  holder: ScopeState,
+  known: Cell | undefined,
+  make: Plan,
+  asking: Build,
+): unknown {
+  if (known && known.state !== 'empty') return take(known, asking);
+  const { provider } = answer;
+  if (isTooLate(holder) && holder.container.bindings.hasDeactivations(provider.binding as ValueBinding))
+    throw disposedError(holder);
+  if (holder === provider.home) return buildAtHome(provider, make, asking);
+
+  if (!known?.isCircular) {
+    const copy = openCopy(provider, holder);
+    try {
+      const value = fill(copy, make, asking);
+      warnOfCopy(answer, holder);
+      return value;
+    } catch (error) {
+      if (!copy.isCircular) throw error;
+    }
+  }
+  // The scope's own binding is made from this service, as a wrapper is, so it must be given the service from above.
+  return inferredValue(answer, make, buildFor(holder.parent!, asking.cell, asking.loading, asking.isAsync));
+}
+
+// In the container that binds a service, inversify's binding has the last word on its value: a plain child container may
+// have built it, and `restore` may have taken it away or brought it back.
+
+/** The cell of a binding in its own container, unless the binding says that it has another value. */
+export function cellAtHome(provider: Provider): Cell | undefined {
+  const cell = provider.home!.cells?.get(provider.id);
+  if (!cell) return undefined;
+  cell.provider = provider;
+  const { isRight, value } = bindingOf(cell).cache;
+  const isOnCallStack = cell.state === 'loading' && !cell.pending;
+  const agrees = isRight && cell.state !== 'empty' && Object.is(value, cell.pending ?? cell.value);
+  return agrees || isOnCallStack || cell.state === 'closed' ? cell : undefined;
+}
+
+function buildAtHome(provider: Provider, make: Plan, asking: Build): unknown {
+  const home = provider.home!;
+  const { isRight, value: kept } = (provider.binding as ValueBinding).cache;
+  const replaced = home.cells?.get(provider.id);
+  const cell = openCell(provider, home, replaced);
+  if (isRight) cell.fields = replaced?.fields;
+  const value = fill(cell, isRight ? () => kept : make, asking);
+  // inversify keeps an async failure for good. One that a child has brought about must not stay with its parent.
+  if (!isRight && home !== asking.scope) cell.pending?.catch(() => tellBinding(cell));
+  return value;
+}
+
+/** Brings a container's cells into line with its bindings, before they are closed. */
+export function catchUpWithBindings(container: ContainerState): void {
+  const current = new Set<number>();
+  for (const binding of container.bindings.all() as ValueBinding[]) {
+    const provider = providerOf(binding, container);
+    if (provider.lifetime !== 'inferred') continue;
+    if (!cellAtHome(provider)) {
+      if (!binding.cache.isRight) continue;
+      shapeOf(container);
+      buildAtHome(provider, () => undefined, buildFor(container, undefined, undefined, false));
+    }
+    current.add(binding.id);
+  }
+  for (const [id, { provider }] of container.cells ?? [])
+    if (provider.home === container && provider.lifetime === 'inferred' && !current.has(id))
+      container.cells!.delete(id);
+}

@@ -1,0 +1,167 @@
+import { ambient, currentFrame, follow, isAsyncFunction } from '../context/frames.js';
+import { waitAtMost } from '../context/waiting.js';
+import { warn } from '../errors.js';
+import { nameOf } from '../keys/key.js';
+import { tellBinding } from '../model/cells.js';
+import { hasDisposers, takeDisposers, type Disposer } from '../model/disposers.js';
+import type { Cell, Closing, ScopeState } from '../model/records.js';
+import { isContainer } from '../model/scopes.js';
+import { isThenable } from '../readonly/kinds.js';
+
+/** A procedure that yields each promise it must wait for. None of them may reject. */
+export type Steps = Generator<Promise<unknown>, void, void>;
+
+/**
+ * Runs the steps of one closing, calls disposers for them, and collects what fails. The steps are a generator and not an
+ * async function for two reasons: a signal must be able to end any wait, and a request should make few promises.
+ */
+export class Closer implements Closing {
+  readonly done: Promise<void>;
+  readonly unfinished: Cell[] = [];
+  readonly errors: unknown[] = [];
+  /** Set once the signal has aborted. From then on, nothing is waited for. */
+  abort: { cause: unknown } | undefined = undefined;
+  isEvicting = false;
+  callers: ScopeState[] | undefined = undefined;
+  onLessWork: (() => void) | undefined = undefined;
+  #steps!: Steps;
+  #resolve!: () => void;
+  #reject!: (error: unknown) => void;
+  /** Tells the end of the wait that is under way from that of one which was given up. */
+  #turn = 0;
+  /** The calls of disposers that were not waited for. */
+  #left: Promise<void>[] | undefined;
+  #isOver = false;
+
+  constructor() {
+    this.done = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+  }
+
+  run(steps: Steps): void {
+    this.#steps = steps;
+    this.#advance();
+  }
+
+  giveUp(cause: unknown): void {
+    if (this.abort) return;
+    this.abort = { cause };
+    // Not at once, because a disposer may be the one that has aborted the signal.
+    const turn = this.#turn;
+    void Promise.resolve().then(() => turn === this.#turn && this.#advance());
+  }
+
+  #advance(): void {
+    if (this.#isOver) return;
+    try {
+      const { done, value } = this.#steps.next();
+      const turn = ++this.#turn;
+      if (!done) return void value.then(() => turn === this.#turn && this.#advance());
+      this.#resolve();
+    } catch (error) {
+      this.#reject(error);
+    }
+    this.#isOver = true;
+  }
+
+  /** Closes one cell, once its value has arrived. It gives a promise if the steps should wait for that. */
+  close(cell: Cell): Promise<void> | undefined {
+    const { pending } = cell;
+    cell.state = 'closing';
+    let result: unknown;
+    try {
+      // A value that failed to arrive has nothing to close.
+      result = pending
+        ? pending.then(
+            () => callDisposers(cell),
+            () => (cell.finished ? callDisposers(cell) : undefined),
+          )
+        : callDisposers(cell);
+    } catch (error) {
+      this.#fail(cell, error);
+    }
+    if (!isThenable(result)) return void end(cell);
+
+    this.unfinished.push(cell);
+    const finish = (): void => {
+      this.unfinished.splice(this.unfinished.indexOf(cell), 1);
+      end(cell);
+    };
+    const call = Promise.resolve(result).then(finish, (error: unknown) => {
+      this.#fail(cell, error);
+      finish();
+    });
+    if (!this.abort) return call;
+    (this.#left ??= []).push(call);
+    return undefined;
+  }
+
+  /** Gives the disposers that were called after the abort one turn of the event loop. */
+  lastTurn(): Promise<void> {
+    return waitAtMost(0, Promise.all(this.#left ?? []));
+  }
+
+  #fail({ provider }: Cell, error: unknown): void {
+    if (!this.#isOver) this.errors.push(error);
+    else
+      warn(
+        `${nameOf(provider.key)} failed to close, after its scope had stopped waiting for it: ${String(error)}`,
+      );
+  }
+
+  /** Throws if anything failed to close. */
+  report(): void {
+    const { errors, abort } = this;
+    if (!errors.length && !this.unfinished.length) return;
+    const names = this.unfinished.map(({ provider }) => nameOf(provider.key));
+    const faults = [
+      ...(names.length ? [`the signal aborted before ${names.join(', ')} had closed`] : []),
+      ...(errors.length ? [`${errors.length} of its services failed to close`] : []),
+    ];
+    throw new AggregateError(
+      [
+        ...errors,
+        ...names.map((name) => new Error(`${name} had not closed when the signal aborted.`, abort)),
+      ],
+      `dispose() was called, but ${faults.join(', and ')}. The rest are closed; see this error's errors.`,
+      abort,
+    );
+  }
+}
+
+/** Calls a cell's disposers in turn, in a frame that tells them from other code. They read the values of their own scope. */
+function callDisposers(cell: Cell): unknown {
+  const steps = takeDisposers(cell);
+  if (!steps.length) return undefined;
+  const { holder, made, provider } = cell;
+  const call = (): unknown => (steps.length === 1 ? steps[0]!(made as never) : inTurn(steps, made));
+  const isOwnScope = !isContainer(holder) || provider.lifetime === 'scoped';
+  const scope = isOwnScope ? holder : currentFrame()?.scope;
+  const { closing, build } = ambient;
+  ambient.closing = cell;
+  ambient.build = undefined;
+  try {
+    const mustFollow = ambient.storage || provider.lifetime === 'scoped' || steps.some(isAsyncFunction);
+    return mustFollow ? follow({ scope, build: undefined, closing: cell }, call) : call();
+  } finally {
+    ambient.closing = closing;
+    ambient.build = build;
+  }
+}
+
+async function inTurn(steps: readonly Disposer[], value: unknown): Promise<void> {
+  for (const step of steps) await step(value as never);
+}
+
+/** Makes a later use of a closed value `DISPOSED`. A value that had nothing to close stays as good as it was. */
+function end(cell: Cell): void {
+  if (!cell.finished) cell.state = 'empty';
+  else if (!hasDisposers(cell)) cell.state = 'ready';
+  else {
+    cell.state = 'closed';
+    cell.value = cell.made = undefined;
+  }
+  tellBinding(cell);
+}

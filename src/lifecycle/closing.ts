@@ -1,0 +1,177 @@
+import { ambient } from '../context/frames.js';
+import { inContext } from '../errors.js';
+import { catchUpWithBindings, cellAtHome } from '../inference/inferred.js';
+import { cellsOf } from '../model/cells.js';
+import { dependentsOf, hasClosed, isUnitOfWork } from '../model/disposers.js';
+import type { Cell, ScopeState } from '../model/records.js';
+import { binds, changed, chainOf, disposedError, isContainer } from '../model/scopes.js';
+import { closeOrder, isOpen, usedByOpenCells } from './close-order.js';
+import { Closer, type Steps } from './closer.js';
+
+// The one way to close a scope. It is the same for a container, a request that has been answered and a failed start.
+
+/** Begins to close a scope. If there is nothing to close or wait for, it ends the scope at once and gives nothing. */
+export function beginClosing(scope: ScopeState, drains = false, callers?: ScopeState[]): Closer | undefined {
+  const isBusy =
+    scope.attempt || scope.dependents?.size || scope.twins || drains || (isContainer(scope) && scope.life);
+  if (!isBusy && !hasOpenCells(scope)) return void leave(scope);
+
+  // A disposer may call dispose() again, so this is on record before the first of them runs.
+  const closer = (scope.closing = new Closer());
+  closer.callers = callers;
+  closer.run(closeScope(scope, closer, drains));
+  return closer;
+}
+
+function hasOpenCells(scope: ScopeState): boolean {
+  return (
+    (scope.entry !== undefined || scope.cells !== undefined || binds(scope)) && openCellsOf(scope).length > 0
+  );
+}
+
+function openCellsOf(scope: ScopeState): Cell[] {
+  if (binds(scope)) catchUpWithBindings(scope.container);
+  return cellsOf(scope).filter(isOpen);
+}
+
+function* closeScope(scope: ScopeState, closer: Closer, drains: boolean): Steps {
+  if (isContainer(scope)) scope.life?.abort();
+  // Not `if`: a caller whose start() failed may have started again at once.
+  while (scope.attempt && !closer.abort) {
+    scope.attempt.interrupt(inContext(disposedError(scope), 'start() was under way'), false);
+    yield scope.attempt.done.catch(() => {});
+  }
+  while (drains && !closer.abort && workUnderWay(scope, closer) > 0)
+    yield new Promise<void>((resolve) => (closer.onLessWork = resolve));
+  const unended = drains ? workUnderWay(scope, closer) : 0;
+  if (unended > 0)
+    closer.errors.push(
+      new Error(`${unended} of its requests and jobs had not ended when the signal aborted.`, closer.abort),
+    );
+
+  // Reads still work while closing: disposers, and the requests that they wait for, need their singletons.
+  if (scope.stage === 'open') scope.stage = 'closing';
+  if (isContainer(scope) || scope.shape?.loads) changed(scope);
+  if (scope.twins) {
+    const twins = [...scope.twins.values()].map(({ twin }) => twin);
+    for (const twin of twins) twin.isDoomed = true;
+    yield* closeBelow(closer, twins);
+  }
+  yield* closeCells(scope, closer);
+  if (scope.dependents?.size && scope.isDoomed) yield* closeDependents(scope, closer, () => true);
+  if (closer.abort) {
+    yield closer.lastTurn();
+    for (const { closing } of dependentsOf(scope)) closer.unfinished.push(...(closing?.unfinished ?? []));
+  }
+  if (!scope.isDoomed) scope.closing = undefined;
+  leave(scope);
+  closer.report();
+}
+
+function workUnderWay(scope: ScopeState, { callers = [] }: Closer): number {
+  const excused = new Set(
+    callers.flatMap((each) => [each, ...[...(each.twins?.values() ?? [])].map(({ twin }) => twin)]),
+  );
+  return (
+    scope.openWork -
+    [...excused].filter((each) => each !== scope && isUnderWay(each) && chainOf(each).includes(scope)).length
+  );
+}
+
+function isUnderWay(scope: ScopeState): boolean {
+  return isUnitOfWork(scope) && (scope.stage === 'open' || scope.stage === 'closing');
+}
+
+/** Closes a scope's cells one at a time, each before those that it depends on. With `only`, it does not wait for builds. */
+export function* closeCells(scope: ScopeState, closer: Closer, only?: (cell: Cell) => boolean): Steps {
+  let uses: Map<ScopeState, { opened: number; ids: Set<number> }> | undefined;
+  const isUsedBy = ({ provider }: Cell, dependent: ScopeState): boolean => {
+    if ((uses ??= new Map()).get(dependent)?.opened !== dependent.opened)
+      uses.set(dependent, { opened: dependent.opened, ids: usedByOpenCells(dependent) });
+    return uses.get(dependent)!.ids.has(provider.id);
+  };
+
+  // A disposer may use a service for the first time. Then the order is worked out again.
+  for (let opened = -1; opened !== scope.opened;) {
+    const open = only ? openCellsOf(scope).filter(only) : openCellsOf(scope);
+    opened = scope.opened;
+    // A constructor or a factory that is on the call stack has begun this closing. Its value will be there in a moment.
+    if (open.some(({ state, pending }) => state === 'loading' && !pending)) {
+      yield Promise.resolve();
+      opened = -1;
+      continue;
+    }
+    for (const cell of closeOrder(scope, open)) {
+      if (scope.dependents?.size)
+        yield* closeDependents(scope, closer, (dependent) => isUsedBy(cell, dependent));
+      if (opened !== scope.opened) break;
+      if (!isOpen(cell) || isUnbound(cell)) continue;
+      const waits = !only || !cell.pending;
+      const call = closer.close(cell);
+      if (call && waits) yield call;
+    }
+  }
+}
+
+/** Whether inversify has deactivated a service meanwhile, because a disposer has unbound it. */
+function isUnbound(cell: Cell): boolean {
+  const { provider, holder } = cell;
+  if (provider.lifetime !== 'inferred' || holder !== provider.home) return false;
+  return !provider.home.bindings.byId(provider.id) || cellAtHome(provider) !== cell;
+}
+
+/** Waits for the scopes below that are closing already, and closes the open requests and jobs for which `mustGo` holds. */
+function* closeDependents(
+  scope: ScopeState,
+  closer: Closer,
+  mustGo: (dependent: ScopeState) => boolean,
+): Steps {
+  const isEvicted = (each: ScopeState): boolean => !each.closing && isUnitOfWork(each) && mustGo(each);
+  do {
+    const dependents = dependentsOf(scope).filter((each) => each.closing || isEvicted(each));
+    if (!dependents.length) return;
+    closer.isEvicting = dependents.some(({ closing }) => !closing);
+    yield* closeBelow(closer, dependents.reverse());
+    closer.isEvicting = false;
+  } while (!closer.abort);
+}
+
+/** Closes some scopes side by side. Their failures are this closing's to report, unless another call has begun theirs. */
+function* closeBelow(closer: Closer, scopes: readonly ScopeState[]): Steps {
+  const begun: Closer[] = [];
+  const ends = scopes.map((each) => {
+    if (each.closing) return each.closing.done.catch(() => {});
+    const closing = beginClosing(each);
+    if (closing) begun.push(closing);
+    return closing?.done.catch(() => void closer.errors.push(...closing.errors));
+  });
+  if (!closer.abort) yield Promise.all(ends);
+  // Their remaining disposers must be called now, before those of what they depend on.
+  if (closer.abort && begun.length) {
+    for (const closing of begun) closing.giveUp(closer.abort.cause);
+    yield Promise.resolve().then();
+  }
+}
+
+/** Ends a scope whose cells are closed. A disposed one lets go of all it has, since objects that outlive it point at it. */
+function leave(scope: ScopeState): void {
+  const wasUnderWay = isUnderWay(scope);
+  hasClosed(scope);
+  scope.stage = scope.isDoomed ? 'disposed' : 'released';
+  if (wasUnderWay) {
+    for (let above = scope.parent; above; above = above.parent) {
+      above.openWork--;
+      above.closing?.onLessWork?.();
+    }
+  }
+  if (!scope.isDoomed) return;
+
+  scope.overrides = [];
+  scope.cells = scope.twins = scope.forwarders = undefined;
+  changed(scope);
+  if (scope.parent) scope.parent.children--;
+  if (!isContainer(scope)) return;
+  scope.snapshots.length = 0;
+  for (const undo of scope.undoOnDispose.splice(0)) undo();
+  if (ambient.application === scope) ambient.application = undefined;
+}

@@ -1,0 +1,39 @@
+import { refusal } from '../errors.js';
+import { nameOf } from '../keys/key.js';
+import type { Part } from '../keys/path.js';
+import { cellsOf } from '../model/cells.js';
+import { answerOf, edgesDeclared, edgesSeen, hasReached, walk } from '../model/graph.js';
+import type { Cell, ScopeState } from '../model/records.js';
+
+/**
+ * Refuses a change to a part that one of a scope's services has been given already. A scoped service, and a singleton that
+ * `loadSingletons` has loaded, are never built again, so they would silently go on with the old value.
+ */
+export function refuseCaptured(
+  scope: ScopeState,
+  part: Part,
+  counts: (cell: Cell) => boolean = () => true,
+): void {
+  if (!scope.cells) return;
+  const isBuiltOnce = ({ provider, state }: Cell): boolean =>
+    provider.declared !== undefined &&
+    state !== 'empty' &&
+    (provider.lifetime === 'scoped' || provider.home !== scope);
+  const captures = (cells: readonly Cell[]): boolean => {
+    const edges = cells.flatMap((cell) => [
+      ...edgesDeclared(answerOf(cell.provider), 'captured'),
+      ...edgesSeen(cell, 'captured'),
+    ]);
+    return hasReached(walk(scope, edges, 'captured'), part);
+  };
+  const built = cellsOf(scope).filter((cell) => isBuiltOnce(cell) && counts(cell));
+  if (!captures(built)) return;
+
+  const { provider } = built.findLast((cell) => captures([cell]))!;
+  const [name, service] = [nameOf(part.key), nameOf(provider.key)];
+  const fix =
+    provider.lifetime === 'scoped'
+      ? `Override ${name} before the first use of ${service}, or use withOverrides() for the rest of the work`
+      : `Override ${name} before loadSingletons()`;
+  throw refusal('SEALED', `this scope has already built ${service} from the ${name} that it had before`, fix);
+}

@@ -1,0 +1,130 @@
+import { lifecycleMethods } from '../inversify/dependency.js';
+import { isProtected } from '../readonly/index.js';
+import { isObject, type Members, type Method } from '../readonly/kinds.js';
+import { ASYNC_DISPOSE, DISPOSE } from '../symbols.js';
+import { bindingOf, isCopy } from './cells.js';
+import type { Cell, Dependent, ScopeState } from './records.js';
+
+// What closes the value of a cell, and how a scope's ancestors come to know that it has such a value.
+
+export type Disposer = (value: never) => unknown;
+
+/**
+ * The open cells that have each closable object. Two keys may give one object, and so may two requests; the last of them
+ * closes it. A cell that only passes on what it was given is not listed, since it is not that object's maker.
+ */
+const makers = new WeakMap<object, { open: Cell[]; isClosed: boolean }>();
+
+/** Called once a cell has its value. `given` has the arguments of its factory. */
+export function noteMade(cell: Cell, given: readonly unknown[] | undefined): void {
+  if (!hasDisposers(cell)) return;
+  mustClose(cell.holder);
+  const { made } = cell;
+  if (!isObject(made) || given?.includes(made) || isProtected(made)) return;
+  const known = makers.get(made);
+  if (known?.open.length) known.open.push(cell);
+  else makers.set(made, { open: [cell], isClosed: false });
+}
+
+/** Whether closing a cell that has its value takes any work. A singleton always ends with its container. */
+export function hasDisposers(cell: Cell): boolean {
+  const { declared, lifetime } = cell.provider;
+  const binding = bindingOf(cell);
+  if (lifetime === 'singleton') return true;
+  if (declared)
+    return (
+      declared.kind === 'service' && !!(declared.dispose ?? preDestroyOf(cell)[0] ?? ownCloserOf(cell.made))
+    );
+  // A child's copy of a constant is the parent's very object, and so is the parent's to close.
+  if (binding.type === 'ConstantValue' && isCopy(cell)) return false;
+  return cell.holder.container.bindings.hasDeactivations(binding);
+}
+
+/** Gives the steps that close a cell's value. The cell no longer counts as open afterwards. */
+export function takeDisposers(cell: Cell): readonly Disposer[] {
+  const { declared } = cell.provider;
+  const entry = makers.get(cell.made as object);
+  const isMaker = entry?.open.includes(cell) ?? false;
+  if (isMaker) entry!.open = entry!.open.filter((other) => other !== cell);
+  const steps = !hasDisposers(cell) || declared?.kind === 'data' ? [] : statedFor(cell);
+
+  if (steps.length) {
+    if (!isMaker) return steps;
+    // Another key says to close the object in the very same way, and will do so later.
+    const isLeftToOther = (other: Cell): boolean =>
+      other.provider.declared?.dispose === declared?.dispose && other.provider.declared?.kind === 'service';
+    if (declared && entry!.open.some(isLeftToOther)) return [];
+    entry!.isClosed = true;
+    return steps;
+  }
+  const name = declared?.kind === 'service' && isMaker && !entry!.open.length && !entry!.isClosed;
+  const closer = name && ownCloserOf(cell.made);
+  return closer ? [(service: Members): unknown => (service[closer] as Method)()] : [];
+}
+
+/** The steps that the binding or the class asks for in so many words. */
+function statedFor(cell: Cell): readonly Disposer[] {
+  const { declared } = cell.provider;
+  if (!declared) return cell.holder.container.bindings.deactivations(bindingOf(cell));
+  const steps: Disposer[] = preDestroyOf(cell).map(
+    (name) => (service: Members) => (service[name] as Method)(),
+  );
+  return declared.dispose ? [...steps, declared.dispose] : steps;
+}
+
+function preDestroyOf({ provider }: Cell): readonly (string | symbol)[] {
+  return lifecycleMethods(provider.binding, 'preDestroy');
+}
+
+/** The name of the method by which a service closes itself. */
+function ownCloserOf(service: unknown): string | symbol | undefined {
+  try {
+    const members = service as Members;
+    if (typeof members[ASYNC_DISPOSE] === 'function') return ASYNC_DISPOSE;
+    if (typeof members[DISPOSE] === 'function') return DISPOSE;
+    return typeof members.dispose === 'function' ? 'dispose' : undefined;
+  } catch {
+    // A strict Proxy objects to a question about a member that it lacks.
+    return undefined;
+  }
+}
+
+/** Records that a scope has gained something to close, or to wait for, so that its ancestors can see to that first. */
+export function mustClose(scope: ScopeState): void {
+  scope.opened++;
+  if (scope.entry || !scope.parent || scope.stage === 'released' || scope.stage === 'disposed') return;
+  // The container must close what a request has built even if nobody ends it. Any other scope may just be dropped.
+  const entry: Dependent = isUnitOfWork(scope) ? { deref: () => scope } : new WeakRef(scope);
+  scope.entry = entry;
+  for (let above: ScopeState | undefined = scope.parent; above; above = above.parent) {
+    const dependents = (above.dependents ??= new Set());
+    if (dependents.add(entry).size % SWEEP_EVERY === 0) sweep(dependents);
+  }
+}
+
+const SWEEP_EVERY = 1024;
+const sweptAt = new WeakMap<object, number>();
+
+/** Forgets the scopes that were collected. It does so only when the list has doubled, which keeps the cost linear. */
+function sweep(dependents: Set<Dependent>): void {
+  if (dependents.size < 2 * (sweptAt.get(dependents) ?? 0)) return;
+  for (const entry of dependents) if (!entry.deref()) dependents.delete(entry);
+  sweptAt.set(dependents, dependents.size);
+}
+
+/** Undoes {@link mustClose}. */
+export function hasClosed(scope: ScopeState): void {
+  if (!scope.entry) return;
+  for (let above = scope.parent; above; above = above.parent) above.dependents!.delete(scope.entry);
+  scope.entry = undefined;
+}
+
+/** The scopes below one that have something to close, oldest first. */
+export function dependentsOf(scope: ScopeState): ScopeState[] {
+  return [...(scope.dependents ?? [])].flatMap((entry) => entry.deref() ?? []);
+}
+
+/** Whether a scope is that of a request, a job or an overlay, which the library opens and ends. */
+export function isUnitOfWork({ kind }: ScopeState): boolean {
+  return kind === 'work' || kind === 'overlay';
+}

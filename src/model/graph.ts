@@ -1,0 +1,131 @@
+import { dependencyOn, type Dependency } from '../inversify/dependency.js';
+import type { Id } from '../keys/key.js';
+import { overlap, textOf, type Part, type Steps } from '../keys/path.js';
+import { fieldsOn } from './declared-fields.js';
+import { answersOf, injectionsFor } from './providers.js';
+import type { Answer, Cell, Edge, Provider, ScopeState, Summary } from './records.js';
+import { revealed } from './scopes.js';
+import { shapeOf } from './shapes.js';
+import { followsScope, isCovered, sourceOf } from './sources.js';
+
+// What depends on what. Edges lead from a provider to keys, and the scope that asks decides which providers stand behind
+// those keys. So nothing here is stored, and a scope needs no graph of its own.
+
+/** Which edges a walk follows. */
+export type Reach =
+  /** What must be there before a value can be made: injections, and what earlier builds were seen to use. */
+  | 'needed'
+  /** What the value has taken in for good: the same, less the `followScope` services that it injects. */
+  | 'captured'
+  /** What it has captured, and what its fields read. */
+  | 'read'
+  /** All that it may still use while it closes. */
+  | 'all';
+
+export function isDependency(edge: Edge): edge is Dependency {
+  return !('steps' in edge);
+}
+
+/** The path that an edge leads to. An injection gets the whole value. */
+export function stepsOf(edge: Edge): Steps {
+  return isDependency(edge) ? [] : edge.steps;
+}
+
+/** The answer to a plain `get` that a provider would be. */
+export function answerOf(provider: Provider): Answer {
+  return { provider, dependency: dependencyOn(provider.key), injections: undefined };
+}
+
+/** What a provider is declared to inject. */
+export function injectedBy(answer: Answer): Dependency[] {
+  const { args, properties } = injectionsFor(answer);
+  return [...args, ...properties.map(([, each]) => each)].filter((each) => !!each);
+}
+
+/** The edges that showed while a cell's value was built. */
+export function edgesSeen({ used, fields, asked }: Cell, reach: Reach): Edge[] {
+  const hasFields = reach === 'read' || reach === 'all';
+  return [...(used ?? []), ...((hasFields && fields) || []), ...((reach === 'all' && asked) || [])];
+}
+
+/** The edges that a provider and its class declare. */
+export function edgesDeclared(answer: Answer, reach: Reach): Edge[] {
+  const { binding } = answer.provider;
+  const type = binding.type === 'Instance' && binding.implementationType;
+  return [
+    ...injectedBy(answer),
+    ...(type && (reach === 'read' || reach === 'all') ? fieldsOn(type.prototype) : []),
+    ...(type && reach === 'all' ? fieldsOn(type) : []),
+  ];
+}
+
+/** The edges from a provider: those that it declares, and those that showed in a scope or its ancestors. */
+export function edgesOf(scope: ScopeState, answer: Answer, reach: Reach): Edge[] {
+  const { binding, id } = answer.provider;
+  // A constant cannot be made again, whatever its fields read.
+  if (binding.type === 'ConstantValue' && reach !== 'all') return [];
+  const edges = edgesDeclared(answer, reach);
+  for (let next: ScopeState | undefined = scope; next; next = next.parent)
+    for (let cell = next.cells?.get(id); cell; cell = cell.older)
+      for (const edge of edgesSeen(cell, reach)) edges.push(edge);
+  return edges;
+}
+
+/**
+ * Follows edges as far as they go in a scope. Every question about what depends on what is asked this way. The walk ends
+ * at an override, at a singleton, and at each provider for which `stopsAt` holds.
+ */
+export function walk(
+  scope: ScopeState,
+  edges: readonly Edge[],
+  reach: Reach,
+  stopsAt: (answer: Answer) => boolean = () => false,
+): Summary {
+  const summary: Summary = { parts: new Map(), stops: [] };
+  const met = new Set<number>();
+  // A set visits what is added to it meanwhile, so depth cannot overflow the stack.
+  const queue = new Set(edges);
+  for (const edge of queue) {
+    const [key, steps] = [keyOf(edge, scope), stepsOf(edge)];
+    if (key === undefined) continue;
+    const source = sourceOf(shapeOf(scope), key);
+    const isForwarded = isDependency(edge) && edge.isInjected && followsScope(source);
+    // Whoever injects a `followScope` service gets a forwarding object. Only a singleton must be loaded before that.
+    if (isForwarded && reach !== 'all' && (reach !== 'needed' || source.declared!.lifetime !== 'singleton'))
+      continue;
+    summary.parts.set(key, (summary.parts.get(key) ?? new Map()).set(textOf(steps), steps));
+    if (isCovered(source, steps)) continue;
+
+    for (const answer of answersOf(source, isDependency(edge) ? edge : dependencyOn(key))) {
+      if (met.has(answer.provider.id)) continue;
+      met.add(answer.provider.id);
+      if (answer.provider.lifetime === 'singleton' || stopsAt(answer)) summary.stops.push(answer);
+      else for (const next of edgesOf(scope, answer, reach)) queue.add(next);
+    }
+  }
+  return summary;
+}
+
+/** Whether a walk has reached a part, something inside it, or something that contains it. */
+export function hasReached({ parts }: Summary, { key, steps }: Part): boolean {
+  for (const reached of parts.get(key)?.values() ?? []) if (overlap(reached, steps)) return true;
+  return false;
+}
+
+/** A field whose lazy key cannot be looked up fails when it is read, which may be never. */
+function keyOf(edge: Edge, scope: ScopeState): Id | undefined {
+  try {
+    return edge.key;
+  } catch {
+    // The key may be there next time, so what this walk finds must not be kept.
+    revealed(scope);
+    return undefined;
+  }
+}
+
+/** Records an edge that a cell's provider did not declare. */
+export function noteUsed(cell: Cell, edge: Edge): void {
+  if (cell.used?.has(edge)) return;
+  (cell.used ??= new Set()).add(edge);
+  revealed(cell.holder);
+}

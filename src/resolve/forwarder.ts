@@ -1,0 +1,156 @@
+import { isSettled } from '../cells/supplied.js';
+import { scopeFor } from '../context/active-scope.js';
+import { inContext } from '../errors.js';
+import { nameOf, type Id } from '../keys/key.js';
+import type { Part } from '../keys/path.js';
+import type { Reader, ScopeState, Shape } from '../model/records.js';
+import { liveShapeOf, shapeOf } from '../model/shapes.js';
+import { isSupplied, sourceOf } from '../model/sources.js';
+import { markProtected } from '../readonly/index.js';
+import type { Members, Method } from '../readonly/kinds.js';
+import type { Links } from './making.js';
+import { readerIn } from './read.js';
+
+/**
+ * What a scope injects in the place of a `followScope` service. Each use of it reads the key anew, just as a field of an
+ * object that the scope owns would.
+ */
+export function forwarderOf(owner: ScopeState, key: Id, links: Links): object {
+  let forwarder = owner.forwarders?.get(key);
+  if (!forwarder) {
+    const handler = new ServiceForwarding(owner, { key, steps: [] }, links);
+    forwarder = markProtected(new Proxy(mayBeFunction(owner, key, links) ? () => {} : {}, handler));
+    (owner.forwarders ??= new Map()).set(key, forwarder);
+  }
+  return forwarder;
+}
+
+/** A Proxy can be called only if it was made so, and some clients, such as knex, are functions. */
+function mayBeFunction(owner: ScopeState, key: Id, links: Links): boolean {
+  const source = sourceOf(shapeOf(owner), key);
+  if (source.declared!.binding.type === 'Instance') return false;
+  if (!isSupplied(source)) return true;
+  try {
+    return typeof readerIn(owner, { key, steps: [] }, links).read(owner) === 'function';
+  } catch (error) {
+    if (isSettled(source, owner, [])) throw error;
+    return true;
+  }
+}
+
+/** Sends every operation on a Proxy to whatever `current` gives at that moment. */
+abstract class Forwarding implements ProxyHandler<object> {
+  abstract current(): Members;
+
+  get(_: object, name: string | symbol): unknown {
+    return this.current()[name];
+  }
+
+  apply(_: object, self: unknown, args: unknown[]): unknown {
+    return Reflect.apply(this.current() as unknown as Method, self, args);
+  }
+
+  construct(_: object, args: unknown[]): object {
+    return Reflect.construct(this.current() as unknown as Method, args) as object;
+  }
+
+  set(_: object, name: string | symbol, value: unknown): boolean {
+    return Reflect.set(this.current(), name, value);
+  }
+
+  has(_: object, name: string | symbol): boolean {
+    return name in this.current();
+  }
+
+  deleteProperty(_: object, name: string | symbol): boolean {
+    return Reflect.deleteProperty(this.current(), name);
+  }
+
+  defineProperty(_: object, name: string | symbol, descriptor: PropertyDescriptor): boolean {
+    return Reflect.defineProperty(this.current(), name, descriptor);
+  }
+
+  ownKeys(): (string | symbol)[] {
+    return Reflect.ownKeys(this.current());
+  }
+
+  getOwnPropertyDescriptor(_: object, name: string | symbol): PropertyDescriptor | undefined {
+    const descriptor = Reflect.getOwnPropertyDescriptor(this.current(), name);
+    // A Proxy may report a member that its target lacks only as a configurable one.
+    return descriptor && { ...descriptor, configurable: true };
+  }
+
+  getPrototypeOf(): object | null {
+    return Reflect.getPrototypeOf(this.current());
+  }
+
+  setPrototypeOf(): boolean {
+    return false;
+  }
+
+  preventExtensions(): boolean {
+    return false;
+  }
+}
+
+class ServiceForwarding extends Forwarding {
+  #shape: Shape | undefined;
+  #reader: Reader | undefined;
+  #methods: Map<string | symbol, object> | undefined;
+
+  constructor(
+    private readonly owner: ScopeState,
+    private readonly part: Part,
+    private readonly links: Links,
+  ) {
+    super();
+  }
+
+  current(): Members {
+    const { key } = this.part;
+    try {
+      const scope = scopeFor(this.owner, undefined, key)!;
+      if (liveShapeOf(scope) !== this.#shape) {
+        this.#reader = readerIn(scope, this.part, this.links);
+        this.#shape = shapeOf(scope);
+      }
+      return this.#reader!.read(scope) as Members;
+    } catch (error) {
+      throw inContext(error, `The injected ${nameOf(key)} was used`);
+    }
+  }
+
+  override get(_: object, name: string | symbol): unknown {
+    // Otherwise each `await` of the forwarding object would be a use of the service.
+    if (name === 'then') return undefined;
+    const member = this.current()[name];
+    if (typeof member !== 'function' || name === 'constructor') return member;
+
+    // A method may be put aside and called later, so it forwards too.
+    let method = this.#methods?.get(name);
+    if (!method) {
+      // A bound function can be called and constructed, and has no member that a Proxy must report as it is.
+      method = new Proxy(function () {}.bind(undefined), new MethodForwarding(this, name));
+      (this.#methods ??= new Map()).set(name, method);
+    }
+    return method;
+  }
+}
+
+class MethodForwarding extends Forwarding {
+  constructor(
+    private readonly service: ServiceForwarding,
+    private readonly name: string | symbol,
+  ) {
+    super();
+  }
+
+  current(): Members {
+    return this.service.current()[this.name] as Members;
+  }
+
+  override apply(_: object, __: unknown, args: unknown[]): unknown {
+    const service = this.service.current();
+    return Reflect.apply(service[this.name] as Method, service, args);
+  }
+}

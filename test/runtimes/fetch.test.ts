@@ -1,6 +1,7 @@
+import { build } from 'esbuild';
 import { SLOW } from '../package/commands.js';
 import { testFetchHost } from './fetch-cases.js';
-import { fixtures, projectOf } from './project.js';
+import { documented, fixtures, projectOf } from './project.js';
 import { hosts } from './runtimes.js';
 import { eventually } from './support.js';
 
@@ -17,6 +18,22 @@ describe.each(Object.keys(hosts))('Hono on %s', (host) => {
   describe('with scopePerFetch', () =>
     testFetchHost(() => server.url, { noticesIdleHangUp: host !== 'workerd' }));
   afterAll(() => server?.stop());
+});
+
+describe('the application of docs/fetch.md', () => {
+  let documentedProject: string;
+
+  beforeAll(async () => {
+    documentedProject = await projectOf(documented('docs/fetch.md'));
+    await build({ absWorkingDir: documentedProject, entryPoints: ['*.ts'], outdir: '.' });
+  }, SLOW);
+
+  test.each(Object.keys(hosts))('greets each user on %s', async (host) => {
+    const server = await hosts[host](documentedProject, 'app.js');
+    const greet = async (user) => (await fetch(server.url, { headers: { 'x-user': user } })).text();
+    const greetings = await Promise.all(['ada', 'bob'].map(greet)).finally(server.stop);
+    expect(greetings).toEqual(['Hello, ada', 'Hello, bob']);
+  });
 });
 
 test('a worker that is bundled without the workerd condition fails loudly', async () => {

@@ -11,11 +11,10 @@ const Connection = singletonKey<any>('Connection');
 async function setUp(close = () => {}, options?) {
   const closed = jest.fn(close);
   const container = wired();
+  container.bindScoped(Session).toInput();
   container
-    .bind(Connection)
-    .toResolvedValue((session) => ({ session }), [Session])
-    .inSingletonScope()
-    .onDeactivation(closed);
+    .bindScoped(Connection)
+    .toService((session) => ({ session }), { inject: [Session], dispose: closed });
   await application(container);
   const scoped = scopePerFetch(
     container,
@@ -128,6 +127,35 @@ test("a second wrapper adds to the first one's scope, which closes once", async 
   expect((await reader.read()).value).toEqual(['ada', 'owner']);
   expect(closed).toHaveBeenCalledTimes(0);
   await reader.cancel();
+  expect(closed).toHaveBeenCalledTimes(1);
+});
+
+test.each(['child', 'parent'])(
+  "a second wrapper for the first one's %s keeps the first one's values",
+  async (second) => {
+    const { container, closed } = await setUp();
+    const child = container.createScope().override(Config, 'limits.minSize', 5);
+    const [first, next] = second === 'child' ? [container, child] : [child, container];
+    const signIn = scopePerFetch(first, (scope) => scope.override(Session, { user: 'ada' }));
+    const asOwner = scopePerFetch(next, (scope) => scope.override(Config, 'rights', 'owner'));
+    const handler = (request) => [
+      scopeOf(request).get(Connection).session.user,
+      readSingleton(Config, 'rights'),
+      readSingleton(Config, 'limits.minSize'),
+    ];
+    expect(await signIn(asOwner(handler))(newRequest())).toEqual(['ada', 'owner', 5]);
+    expect(closed).toHaveBeenCalledTimes(1);
+  },
+);
+
+test('drain waits for a body that is being streamed', async () => {
+  const { container, scoped, closed } = await setUp();
+  const response = await scoped(() => new Response('text'))(newRequest());
+  const disposal = container.dispose({ drain: true });
+  await tick();
+  expect(closed).toHaveBeenCalledTimes(0);
+  expect(await response.text()).toBe('text');
+  await disposal;
   expect(closed).toHaveBeenCalledTimes(1);
 });
 

@@ -236,6 +236,7 @@ export class SingletonContainer extends Container {
     );
   }
 
+  /** @internal Left out of the declarations, because inversify has this method only from 8.3. */
   override inspectCurrentPlan(...args: Parameters<Inspect>): ReturnType<Inspect> {
     this.#state.bindings.dropPlans();
     return super.inspectCurrentPlan(...args);
@@ -244,7 +245,7 @@ export class SingletonContainer extends Container {
   override register(plugin: Parameters<Container['register']>[0]): void {
     const before = this[Symbol.asyncDispose];
     super.register(plugin);
-    this.#state.bindings.hasPlugins = true;
+    this.#state.bindings.pluginAdded();
     // A plugin's own disposer would hide ours, and leave the singletons open.
     const defined = this[Symbol.asyncDispose];
     if (defined !== before)

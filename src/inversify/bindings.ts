@@ -2,12 +2,20 @@ import { Container, type BindingActivation, type Newable } from 'inversify';
 import type { Id } from '../keys/key.js';
 import { isThenable, type Members, type Method } from '../readonly/kinds.js';
 import { lifecycleMethods, type Binding, type Dependency, type ValueBinding } from './dependency.js';
-import { inspect } from './errors.js';
-import { listen, servicesOf, type Services } from './internals.js';
+import { DEACTIVATES_OUTSIDE_IN, listen, servicesOf, type Services } from './internals.js';
 import { watchPlainChildren } from './plain-children.js';
+import { plannerOf, type Planner } from './planner.js';
 
 /** inversify's own methods, without the rules that SingletonContainer adds. */
 const plain = Container.prototype;
+
+type Step = (value: never) => unknown;
+
+/** Puts the steps of a deactivation in the order of the installed inversify. */
+function inOrder(handlers: Step[], { onDeactivation }: ValueBinding, methods: Step[]): Step[] {
+  const own = onDeactivation ? [onDeactivation] : [];
+  return DEACTIVATES_OUTSIDE_IN ? [...handlers, ...own, ...methods] : [...methods, ...own, ...handlers];
+}
 
 /** Hears of what happens to one container's bindings, by whichever way it comes. */
 export interface BindingListener {
@@ -25,8 +33,8 @@ export class Bindings {
   private hasHadDeactivation = false;
   /** The container has never had a binding or an activation handler. */
   isUnused = true;
-  /** A plugin of the user's may be listening for plans. */
-  hasPlugins = false;
+  /** Set once a plugin of the user's may be listening for plans. */
+  private planner: Planner | undefined;
 
   /** With `isPlain`, the container is no SingletonContainer, and what it inherits counts as its own. */
   constructor(
@@ -137,11 +145,11 @@ export class Bindings {
    * dependency can pick this twin of the binding.
    */
   deactivateWith(binding: ValueBinding, value: unknown, descendant: Bindings): void {
-    const inherited = this.deactivations(binding);
-    const steps = descendant.deactivations(binding).slice(0, -inherited.length || undefined);
+    const inherited = this.deactivationHandlers(binding);
+    const own = descendant.deactivationHandlers(binding).slice(0, -inherited.length || undefined);
     const onDeactivation = (arrived: unknown): unknown =>
-      [...steps, binding.onDeactivation].reduce<unknown>((last, step) => {
-        const next = (): unknown => step?.(arrived as never);
+      inOrder(own, binding, []).reduce<unknown>((last, step) => {
+        const next = (): unknown => step(arrived as never);
         return isThenable(last) ? last.then(next) : next();
       }, undefined);
     const cache = { isRight: true, value };
@@ -159,14 +167,19 @@ export class Bindings {
     return this.hasHadDeactivation || this.isPlain || (this.parent?.mayHaveDeactivations() ?? false);
   }
 
+  /** The `onDeactivation` handlers of this container, then those of its ancestors. */
+  private deactivationHandlers({ serviceIdentifier }: ValueBinding): Step[] {
+    return [
+      ...((this.mayHaveDeactivations() && this.services.deactivationService.get(serviceIdentifier)) || []),
+    ];
+  }
+
   /** The steps that deactivate a value of a binding, in inversify's order. */
-  deactivations(binding: ValueBinding): ((value: never) => unknown)[] {
-    const handlers =
-      (this.mayHaveDeactivations() && this.services.deactivationService.get(binding.serviceIdentifier)) || [];
+  deactivations(binding: ValueBinding): Step[] {
     const methods = lifecycleMethods(binding, 'preDestroy').map(
       (name) => (value: Members) => (value[name] as Method | undefined)?.(),
     );
-    return [...handlers, ...(binding.onDeactivation ? [binding.onDeactivation] : []), ...methods];
+    return inOrder(this.deactivationHandlers(binding), binding, methods);
   }
 
   /** Drops inversify's own plans. A child of ours does not subscribe to its parent, so they may be out of date. */
@@ -175,12 +188,17 @@ export class Bindings {
     Object.getPrototypeOf(plans).clearCache.call(plans);
   }
 
+  /** Call this after each plugin of the user's has been registered. */
+  pluginAdded(): void {
+    this.planner = plannerOf(this.container);
+  }
+
   /** Has inversify plan a dependency, for the sake of the plugins that listen for plans. */
   announcePlan(dependency: Dependency): void {
-    if (!this.hasPlugins) return;
+    if (!this.planner) return;
     this.dropPlans();
     try {
-      inspect(this.container, dependency);
+      this.planner(dependency);
     } catch {
       // inversify knows nothing of overrides and defaults, which may supply what it misses.
     }

@@ -2,18 +2,9 @@ import { Container } from 'inversify';
 import type { Id } from '../keys/key.js';
 import type { Binding, Dependency } from './dependency.js';
 import { servicesOf } from './internals.js';
+import { plannerOf } from './planner.js';
 
 // Programs match on inversify's errors, so we have inversify itself throw them.
-
-/** Has inversify plan a dependency, without building anything. */
-export function inspect(
-  container: Container,
-  { key, name, tags, many, chained, optional }: Dependency,
-): void {
-  const [tag] = [...tags].map(([key, value]) => ({ key, value }));
-  const options = { name, tag, isMultiple: many, chained, optional };
-  Container.prototype.inspectCurrentPlan.call(container, key, options as never);
-}
 
 /**
  * Throws what inversify would throw for a dependency, if anything. `bindingsOf` gives the bindings of a key, or nothing
@@ -29,7 +20,7 @@ export function throwPlanningError(
     if (!bindings) atHand.rebind(key).toConstantValue(undefined);
     return (bindings ?? servicesOf(atHand).bindingService.get(key)) as Iterable<never>;
   };
-  inspect(scratch, dependency);
+  plannerOf(scratch)(dependency);
 }
 
 /** Throws the error that inversify throws when `get` meets a promise. */

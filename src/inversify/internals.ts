@@ -7,7 +7,7 @@ import type { Members, Method } from '../readonly/kinds.js';
 
 export type Services = PluginContext;
 
-const IS_PLUGIN = Symbol.for('@inversifyjs/plugin/isPlugin');
+export const IS_PLUGIN = Symbol.for('@inversifyjs/plugin/isPlugin');
 const CLASS_METADATA = '@inversifyjs/core/classMetadataReflectKey';
 
 /** The methods that we call or listen to, by service. */
@@ -17,6 +17,12 @@ const USED: Record<keyof Services, string[]> = {
   deactivationService: ['add', 'get', 'removeAllByServiceId'],
   planResultCacheService: ['clearCache', 'invalidateServiceBinding', 'subscribe'],
 };
+
+/**
+ * From 8.3, which also brought this method, inversify deactivates a value with the container's handlers, then the binding's,
+ * then `@preDestroy`. Earlier versions take the three in the opposite order.
+ */
+export const DEACTIVATES_OUTSIDE_IN = 'inspectCurrentPlan' in Container.prototype;
 
 let registered: Services | undefined;
 let isChecked = false;
@@ -64,7 +70,8 @@ function checkVersion(services: Services | undefined): true {
   const hasAll = (holder: object | undefined, names: string[]): boolean =>
     names.every((name) => holder && name in holder);
   const isSupported =
-    hasAll(Container.prototype, ['inspectCurrentPlan']) &&
+    // inversify 7 has the same services, but its `load`, `unbind` and `rebind` are the async ones.
+    hasAll(Container.prototype, ['unbindAsync']) &&
     Object.entries(USED).every(([name, methods]) => hasAll(services?.[name as keyof Services], methods)) &&
     metadataOf(Probe)?.constructorArguments.length === 1;
   if (isSupported) return true;

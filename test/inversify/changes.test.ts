@@ -178,7 +178,8 @@ test("a parent's unbind runs a child's own handlers on its copy too, each once, 
   child.get('repo');
   await parent.unbindAsync('repo');
   await child.dispose();
-  expect(closed).toEqual(['parent', 'child', 'acme']);
+  const isBefore83 = !('inspectCurrentPlan' in Container.prototype);
+  expect(closed).toEqual(isBefore83 ? ['acme', 'child', 'parent'] : ['parent', 'child', 'acme']);
 });
 
 test("a copy whose only handler is the child's is deactivated by the parent's unbind", () => {

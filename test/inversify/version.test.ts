@@ -33,7 +33,7 @@ function servicesOf({ Container }) {
 }
 
 test.each<[string, (inversify) => unknown]>([
-  ['inspectCurrentPlan', ({ Container }) => without(Container.prototype, 'inspectCurrentPlan')],
+  ['unbindAsync, as in 7,', ({ Container }) => without(Container.prototype, 'unbindAsync')],
   ['plugins', ({ Container }) => without(Container.prototype, 'register')],
   ...[
     ['activationService', 'removeAllByServiceId'],

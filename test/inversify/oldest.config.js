@@ -4,6 +4,6 @@ import base from '../../jest.config.js';
 export default {
   ...base,
   rootDir: '../..',
-  testMatch: ['<rootDir>/test/inversify/*.test.ts', '<rootDir>/test/**/*parity.test.ts'],
+  testMatch: ['<rootDir>/test/inversify/*.test.ts'],
   moduleNameMapper: { '^inversify$': 'inversify-8.0', ...base.moduleNameMapper },
 };

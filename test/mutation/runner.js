@@ -8,7 +8,7 @@ import { withTestsOf } from './suite.js';
 
 /** The tests that run the library in their own process. */
 const TESTS =
-  /^(errors|copies|toolchains\/(messages|hidden-getter))\.test|^(keys|readonly|inversify|scopes|resolution|lifecycle|fields|diagnostics|container|testing|hosts)\/(?!process).*\.test/;
+  /^(errors|copies|toolchains\/(messages|hidden-getter))\.test|^(keys|readonly|inversify|model|context|inference|resolve|lifecycle|work|fields|diagnostics|container|testing|hosts)\/(?!process).*\.test/;
 /** Stands for what a file runs as it loads, which any of its tests may depend on. */
 const LOADING = 'loading';
 const TIMES = 'times.json';

@@ -1,102 +1,117 @@
-// Checks the README's comparison on the peers themselves, each with its default options.
+// Checks the README's comparison on the peers themselves, each with declared lifetimes, and awilix in strict mode.
 import 'reflect-metadata';
 import { asFunction, asValue, createContainer } from 'awilix';
 import { Container } from 'inversify';
 import { SingletonContainer } from 'safer-singletons';
 import { container as tsyringe, inject, injectable, Lifecycle } from 'tsyringe';
-import { injecting, tick } from '../support.js';
+import { tick } from '../support.js';
 import { readPage } from './markdown.js';
 
-/** Each makes an application of `settings`, a `pool` made from them, and a `queue` that uses the pool. */
+const SERVICES = [
+  ['pool', 'settings'],
+  ['queue', 'pool'],
+];
+
+/** Answers with the URL of the settings or the service that it was given. */
+class Service {
+  constructor(private readonly need) {}
+  url() {
+    return typeof this.need.url === 'function' ? this.need.url() : this.need.url;
+  }
+}
+
+/**
+ * Each makes an application of `settings`, a `pool` made from them, and a `queue` that uses the pool. `inScope` calls
+ * `use` in a scope that has its own value for one key.
+ */
 const contenders: Record<string, (close: (name: string) => Promise<void>) => Promise<any>> = {
   async 'safer-singletons'(close) {
     const root = new SingletonContainer();
     root.bindSingleton('settings').toData(() => ({ url: 'live' }));
-    bindServices(root, close);
+    for (const [name, need] of SERVICES) {
+      const options = { inject: [need], followScope: name === 'pool', dispose: () => close(name) };
+      root.bindSingleton(name).toService((it) => new Service(it), options);
+    }
     await root.start();
     return {
       get: (key) => root.get(key),
-      getInScope: (settings, key) => root.createScope().override('settings', settings).get(key),
+      inScope: (key, value, use) =>
+        root.withScope(
+          (scope) => scope.override(key, value),
+          (scope) => use((name) => scope.get(name)),
+        ),
       dispose: () => root.dispose(),
     };
   },
   async inversify(close) {
     const root = new Container();
     root.bind('settings').toConstantValue({ url: 'live' });
-    bindServices(root, close);
+    for (const [name, need] of SERVICES)
+      root
+        .bind(name)
+        .toResolvedValue((it) => new Service(it), [need])
+        .inSingletonScope()
+        .onDeactivation(() => close(name));
     return {
       get: (key) => root.get(key),
-      getInScope(settings, key) {
+      inScope(key, value, use) {
         const child = new Container({ parent: root });
-        child.bind('settings').toConstantValue(settings);
-        return child.get(key);
+        child.bind(key).toConstantValue(value);
+        return use((name) => child.get(name));
       },
       dispose: () => root.unbindAllAsync(),
     };
   },
   async awilix(close) {
-    const service = (name, need) =>
-      asFunction((cradle: any) => ({ parts: [cradle[need]] }))
-        .singleton()
-        .disposer(() => close(name));
-    const root = createContainer<any>().register({
-      settings: asValue({ url: 'live' }),
-      pool: service('pool', 'settings'),
-      queue: service('queue', 'pool'),
-    });
+    const root = createContainer<any>({ strict: true }).register('settings', asValue({ url: 'live' }));
+    for (const [name, need] of SERVICES) {
+      const service = asFunction((cradle: any) => new Service(cradle[need]));
+      root.register({ [name]: service.singleton().disposer(() => close(name)) });
+    }
     return {
       get: (key) => root.resolve(key),
-      getInScope: (settings, key) => root.createScope().register('settings', asValue(settings)).resolve(key),
+      inScope(key, value, use) {
+        const scope = root.createScope().register(key, asValue(value));
+        return use((name) => scope.resolve(name));
+      },
       dispose: () => root.dispose(),
     };
   },
   async tsyringe(close) {
     const root = tsyringe.createChildContainer().register('settings', { useValue: { url: 'live' } });
-    for (const [name, need] of [
-      ['pool', 'settings'],
-      ['queue', 'pool'],
-    ]) {
-      class Service extends injecting() {
+    for (const [name, need] of SERVICES) {
+      class Closable extends Service {
         dispose = () => close(name);
       }
-      inject(need)(Service, undefined, 0);
-      injectable()(Service);
-      root.register(name, { useClass: Service }, { lifecycle: Lifecycle.Singleton });
+      inject(need)(Closable, undefined, 0);
+      injectable()(Closable);
+      root.register(name, { useClass: Closable }, { lifecycle: Lifecycle.Singleton });
     }
     return {
       get: (key) => root.resolve(key),
-      getInScope: (useValue, key) =>
-        root.createChildContainer().register('settings', { useValue }).resolve(key),
+      inScope(key, useValue, use) {
+        const child = root.createChildContainer().register(key, { useValue });
+        return use((name) => child.resolve(name));
+      },
       dispose: () => root.dispose(),
     };
   },
 };
 
-function bindServices(root, close) {
-  for (const [name, need] of [
-    ['pool', 'settings'],
-    ['queue', 'pool'],
-  ])
-    root
-      .bind(name)
-      .to(injecting(need))
-      .inSingletonScope()
-      .onDeactivation(() => close(name));
-}
-
 const facts: Record<string, (make) => Promise<boolean>> = {
   async 'A reader cannot change shared data'(make) {
     return !Reflect.set((await make()).get('settings'), 'url', 'changed');
   },
-  async "A scope's value stays out of a shared service that it builds first"(make) {
+  async "A request's value stays out of a singleton that it asks for first"(make) {
     const application = await make();
-    application.getInScope({ url: 'mock' }, 'pool');
-    return application.get('pool').parts[0].url === 'live';
+    await application.inScope('settings', { url: 'request' }, (get) => get('pool').url());
+    return application.get('pool').url() === 'live';
   },
-  async "A scope's value reaches a shared service that is built already"(make) {
+  async 'A transaction reaches a singleton that is built already'(make) {
     const application = await make();
-    application.get('pool');
-    return application.getInScope({ url: 'mock' }, 'pool').parts[0].url === 'mock';
+    expect(application.get('queue').url()).toBe('live');
+    const transaction = new Service({ url: 'transaction' });
+    return (await application.inScope('pool', transaction, (get) => get('queue').url())) === 'transaction';
   },
   async 'A service has closed before what it uses begins to'(make) {
     const log: string[] = [];

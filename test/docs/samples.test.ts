@@ -1,10 +1,10 @@
 import { SLOW } from '../package/commands.js';
 import { blocksOf, pages } from './markdown.js';
-import { build, CLIENT_PAGES, RUNTIME_PAGES, testSamples } from './samples.js';
+import { build, CLIENT_PAGES, RUNTIME_PAGES, testSamples, TUTORIAL_PAGES } from './samples.js';
 
-describe.each(pages.filter((page) => ![...CLIENT_PAGES, ...RUNTIME_PAGES].includes(page)))('%s', (page) =>
-  testSamples(page),
-);
+const checkedElsewhere = [...CLIENT_PAGES, ...TUTORIAL_PAGES, ...RUNTIME_PAGES];
+
+describe.each(pages.filter((page) => !checkedElsewhere.includes(page)))('%s', (page) => testSamples(page));
 
 test(
   'a sample that misuses the package is reported at its line, in its own decorator mode',

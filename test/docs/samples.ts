@@ -1,5 +1,5 @@
 // Checks the TypeScript blocks of the README and docs against the packed package. For one page:
-//   npm test -- test/docs -t guide.md
+//   npm test -- test/docs -t scopes.md
 //
 //   ```ts           compiles, with strict and experimentalDecorators
 //   ```ts standard  compiles with standard decorators
@@ -18,7 +18,10 @@ import { type Block, blocksOf, linesOf, promisedBy, readPage } from './markdown.
 /** The pages whose samples need other people's packages. `npm run test:clients` checks them. */
 export const CLIENT_PAGES = ['docs/clients.md', 'docs/servers.md'];
 
-/** The same for `npm run test:runtimes`. */
+/** These two build one program, which `npm run test:clients` runs on PostgreSQL. */
+export const TUTORIAL_PAGES = ['docs/guide.md', 'docs/testing-database.md'];
+
+/** The pages whose samples `npm run test:runtimes` checks. */
 export const RUNTIME_PAGES = ['docs/fetch.md', 'docs/user-interfaces.md'];
 
 const fileOf = ({ name, line, language }: Block) => name ?? `line-${line}.${language}`;

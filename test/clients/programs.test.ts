@@ -5,7 +5,7 @@ import { build } from '../docs/samples.js';
 import { node } from '../package/commands.js';
 import { write } from '../package/project.js';
 import { clients } from './packages.js';
-import { host, listen, postgresServer, redisServer } from './servers.js';
+import { host, listen, postgresServer, redisServer, urlOf } from './servers.js';
 
 const [postgres, redis] = [postgresServer(), redisServer()];
 const blocks = blocksOf(readPage('docs/clients.md'));
@@ -38,7 +38,7 @@ test('each binding line shares its client and closes it', async () => {
   const { url, close } = await listen((_, response) => response.end('body'));
   const credentials = { accessKeyId: 'dummy', secretAccessKey: 'dummy' };
   const settings = [
-    `postgres://postgres:dummy@${host}:${postgres.port}/postgres`,
+    urlOf(postgres),
     `redis://${host}:${redis.port}`,
     url,
     { endpoint: url, region: 'eu-west-1', credentials, defaultsMode: 'standard', forcePathStyle: true },

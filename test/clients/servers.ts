@@ -79,3 +79,6 @@ export function postgresServer() {
   });
   return Object.assign(address, { user: 'postgres', password: 'dummy', database: 'postgres' });
 }
+
+/** The connection string of a server from `postgresServer`. */
+export const urlOf = ({ port }: { port: number }) => `postgres://postgres:dummy@${host}:${port}/postgres`;

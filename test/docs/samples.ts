@@ -16,7 +16,7 @@ import { compile, compilerOptions } from './compile.js';
 import { type Block, blocksOf, linesOf, promisedBy, readPage } from './markdown.js';
 
 /** The pages whose samples need other people's packages. `npm run test:clients` checks them. */
-export const CLIENT_PAGES = ['docs/clients.md', 'docs/servers.md'];
+export const CLIENT_PAGES = ['docs/servers.md', 'docs/clients.md', 'docs/jobs.md', 'docs/transactions.md'];
 
 /** These two build one program, which `npm run test:clients` runs on PostgreSQL. */
 export const TUTORIAL_PAGES = ['docs/guide.md', 'docs/testing-database.md'];

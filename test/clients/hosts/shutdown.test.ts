@@ -1,4 +1,4 @@
-// Runs the lines of "Shutdown" in docs/servers.md.
+// Runs the lines of "Shut down" in docs/jobs.md.
 import { once } from 'node:events';
 import { Agent, request as sendRequest } from 'node:http';
 import { text } from 'node:stream/consumers';

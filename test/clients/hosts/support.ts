@@ -5,7 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import { afterEach } from '@jest/globals';
 import { compile } from '../../docs/compile.js';
 import { blocksOf, readPage } from '../../docs/markdown.js';
-import { createSampleProject } from '../../docs/samples.js';
+import { CLIENT_PAGES, createSampleProject } from '../../docs/samples.js';
 import type { Files } from '../../package/project.js';
 import { clients } from '../packages.js';
 
@@ -14,9 +14,9 @@ export const fixtures = (...names: string[]) =>
     names.map((name) => [name, readFileSync(new URL(`fixtures/${name}`, import.meta.url), 'utf8')]),
   );
 
-/** Files of docs/servers.md, by the names in their first lines. */
+/** Files of the manual, by the names in their first lines. Of two with one name, that of docs/servers.md is taken. */
 export function documented(...names: string[]) {
-  const blocks = blocksOf(readPage('docs/servers.md'));
+  const blocks = CLIENT_PAGES.flatMap((page) => blocksOf(readPage(page)));
   return Object.fromEntries(names.map((name) => [name, blocks.find((block) => block.name === name)!.code]));
 }
 

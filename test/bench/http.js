@@ -3,8 +3,6 @@
 // The requests go through node:http's parser, over streams in memory. A socket would add the same cost to
 // every contender, and more noise than the difference between them.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Duplex } from 'node:stream';
 import { asFunction, asValue, createContainer } from 'awilix';
@@ -12,31 +10,39 @@ import express from 'express';
 import { bootstrap, readSingleton, SingletonContainer, singletonKey } from 'safer-singletons';
 import { scopeOf, scopePerRequest } from 'safer-singletons/http';
 import { median } from './median.js';
+import { measureRounds, takeTurns } from './turns.js';
 
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 const CONNECTIONS = 10;
 const BATCH = 1000;
-const TURNS = 40;
 
 const sessionOf = (request) => ({ user: request.headers['x-user'] });
-const createGreeter = (settings, session) => ({ greet: () => `${settings.greeting}, ${session.user}` });
+let open = 0;
+const createGreeter = (settings, session) => (
+  open++,
+  { greet: () => `${settings.greeting}, ${session.user}` }
+);
+const closeGreeter = () => void open--;
 const settings = { greeting: 'Hello' };
 
 // Each handler builds a service from a shared value and the session, and reads the session again without the request.
+// The service is closed after the response.
 const contenders = {
   async 'No scope'() {
     const handler = async (request, response) => {
       const session = await sessionOf(request);
       response.end(`${createGreeter(settings, session).greet()} ${session.user}`);
+      closeGreeter();
     };
     return { handler };
   },
 
   async 'awilix scope in `AsyncLocalStorage`'() {
     const storage = new AsyncLocalStorage();
-    const container = createContainer().register({
+    const container = createContainer({ strict: true }).register({
       settings: asValue(settings),
-      greeter: asFunction((cradle) => createGreeter(cradle.settings, cradle.session)).scoped(),
+      greeter: asFunction((cradle) => createGreeter(cradle.settings, cradle.session))
+        .scoped()
+        .disposer(closeGreeter),
     });
     const middleware = (request, response, next) => {
       request.scope = container.createScope().register({ session: asValue(sessionOf(request)) });
@@ -54,10 +60,15 @@ const contenders = {
     const [Settings, Session, Greeter] = ['Settings', 'Session', 'Greeter'].map((name) => singletonKey(name));
     const container = new SingletonContainer();
     container.bindSingleton(Settings).toData(() => settings);
-    container.bind(Greeter).toResolvedValue(createGreeter, [Settings, Session]).inSingletonScope();
+    container.bindScoped(Session).toInput();
+    container
+      .bindScoped(Greeter)
+      .toService(createGreeter, { inject: [Settings, Session], dispose: closeGreeter });
     await bootstrap(container);
-    const middleware = scopePerRequest(container, (scope, request) =>
-      scope.override(Session, sessionOf(request)),
+    const middleware = scopePerRequest(
+      container,
+      (scope, request) => scope.override(Session, sessionOf(request)),
+      { graceMs: 30_000 },
     );
     const handler = async (request, response) => {
       const greeter = await scopeOf(request).get(Greeter);
@@ -98,32 +109,13 @@ function connect(server, user) {
     });
 }
 
-/** Answers each message with the microseconds of processor time that one request of a batch took. */
 async function serveBatches(host, name) {
   const server = createServer(hosts[host](await contenders[name]()));
   const connections = Array.from({ length: CONNECTIONS }, (_, index) => connect(server, `user${index}`));
-  process.on('message', async () => {
-    const start = process.cpuUsage();
+  takeTurns(BATCH, async () => {
     await Promise.all(connections.map((ask) => ask(BATCH / CONNECTIONS)));
-    const { user, system } = process.cpuUsage(start);
-    process.send((user + system) / BATCH);
+    if (open > CONNECTIONS) throw new Error(`${open} services were not closed`);
   });
-}
-
-/** The contenders take turns, so that all meet the same machine. The first half of the turns warms them up. */
-async function measureRound(host, names) {
-  const children = names.map((name) => fork(import.meta.filename, [host, name]));
-  const times = names.map(() => []);
-  for (const child of children) child.on('exit', (code) => code && process.exit(code));
-  for (let turn = 0; turn < TURNS; turn++) {
-    for (const [index, child] of children.entries()) {
-      child.send('batch');
-      const [time] = await once(child, 'message');
-      times[index].push(time);
-    }
-  }
-  for (const child of children) child.disconnect();
-  return times.map((each) => median(each.slice(TURNS / 2)));
 }
 
 async function printTable() {
@@ -132,8 +124,7 @@ async function printTable() {
     `| µs for a request | ${names.join(' | ')} | We add, × what awilix adds |\n|---|--:|--:|--:|--:|`,
   );
   for (const host of Object.keys(hosts)) {
-    const rounds = [];
-    while (rounds.length < ROUNDS) rounds.push(await measureRound(host, names));
+    const rounds = await measureRounds(import.meta.filename, host, names);
     const base = median(rounds.map(([plain]) => plain));
     const added = names.map((_, index) => median(rounds.map((round) => round[index] - round[0])));
     const times = added.map((time) => (base + time).toFixed(1));

@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 
 console.log(`Node ${process.versions.node}, ${process.platform}, ${cpus().length} × ${cpus()[0].model}`);
-for (const name of ['speed', 'values', 'growth', 'size', 'types', 'config', 'http']) {
+for (const name of ['speed', 'values', 'growth', 'size', 'types', 'config', 'http', 'work']) {
   console.log();
   execFileSync(process.execPath, [join(import.meta.dirname, `${name}.js`)], { stdio: 'inherit' });
 }

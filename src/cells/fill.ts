@@ -1,18 +1,12 @@
-import {
-  ambient,
-  buildFor,
-  currentDisposer,
-  currentFrame,
-  isAsyncFunction,
-  withinAsync,
-} from '../context/frames.js';
+import { ambient, buildFor, currentDisposer, currentFrame, withinAsync } from '../context/frames.js';
 import { claim } from '../context/owners.js';
 import { inContext } from '../errors.js';
 import { nameOf } from '../keys/key.js';
-import { bindingOf, markReady, newCell, store, tellBinding } from '../model/cells.js';
+import { cellsOf, hold, markReady, newCell, store, tellBinding } from '../model/cells.js';
 import { hasDisposers, isUnitOfWork, mustClose, noteMade } from '../model/disposers.js';
-import type { Build, Cell, Plan, Provider, ScopeState } from '../model/records.js';
-import { disposedError } from '../model/scopes.js';
+import { allUsedBy, edgesDeclared } from '../model/graph.js';
+import type { Answer, Build, Cell, Plan, Provider, ScopeState } from '../model/records.js';
+import { chainOf, disposedError } from '../model/scopes.js';
 import { isObject, isThenable } from '../readonly/kinds.js';
 import { join } from './join.js';
 
@@ -24,8 +18,9 @@ export function take(cell: Cell, asking: Build): unknown {
   const { holder } = cell;
   if (cell.state === 'closed' || (holder.stage === 'closing' && isWithheld(holder) && hasDisposers(cell)))
     throw disposedError(holder);
-  if (asking.cell) (asking.cell.holds ??= []).push(cell);
-  return cell.finished ? cell.value : join(cell, asking);
+  const asker = asking.cell;
+  if (asker && (asker.changes || !cell.finished)) hold(asker, cell);
+  return cell.finished ? (asking.ready = cell.value) : join(cell, asking);
 }
 
 /** A request or a job that has begun to close serves nobody but its disposers. */
@@ -34,12 +29,18 @@ function isWithheld(holder: ScopeState): boolean {
 }
 
 /** Whether it is too late for a scope to build something that must be closed. */
-export function isTooLate(holder: ScopeState): boolean {
-  if (holder.stage === 'released') return true;
-  let isClosing = holder.stage === 'closing';
-  for (let above = holder.parent; above && !isClosing; above = above.parent)
-    isClosing = above.closing !== undefined && above.closing.isEvicting;
-  return isClosing && isWithheld(holder);
+export function isTooLate(answer: Answer, holder: ScopeState): boolean {
+  if (holder.stage !== 'open') return holder.stage !== 'closing' || isWithheld(holder);
+  let above = holder.parent;
+  while (above && above.stage !== 'closing') above = above.parent;
+  if (!above || !isWithheld(holder)) return false;
+
+  // A request may go on while its container closes, as when a disposer waits for a server. But it must not come to hold
+  // something that has begun to close.
+  const used = allUsedBy(holder, edgesDeclared(answer, 'all'));
+  const hasBegun = ({ provider, state }: Cell): boolean =>
+    (state === 'closing' || state === 'closed') && used.has(provider.id);
+  return chainOf(above).some((each) => each.closing?.isEvicting || cellsOf(each, hasBegun).length > 0);
 }
 
 /** Puts a new cell in a holder. It takes over what is known of the cell whose place it takes, such as one that failed. */
@@ -59,7 +60,7 @@ export function fill(cell: Cell, make: Plan, asking: Build): unknown {
   const build = buildFor(holder, cell, loading, asking.isAsync);
   if (holder === asking.scope) build.outer = asking;
   if (loading?.holder === holder) cell.attempt = loading.attempt;
-  if (asking.cell) (asking.cell.holds ??= []).push(cell);
+  if (asking.cell) hold(asking.cell, cell);
   cell.state = 'loading';
 
   const outer = ambient.build;
@@ -76,7 +77,7 @@ export function fill(cell: Cell, make: Plan, asking: Build): unknown {
   } finally {
     ambient.build = outer;
   }
-  if (made === build.ready || !isThenable(made)) return finish(cell, made, build);
+  if (made === build.ready || !isThenable(made)) return (asking.ready = finish(cell, made, build));
 
   asking.waitsFor = provider.lifetime === 'scoped' ? provider.key : build.waitsFor;
   return whenMade(cell, made, build);
@@ -125,16 +126,15 @@ function finish(cell: Cell, made: unknown, build: Build): unknown {
  */
 function mustFollow(cell: Cell, { isAsync, loading }: Build): boolean {
   const { holder, provider } = cell;
-  const binding = bindingOf(cell);
-  const factory = 'factory' in binding ? binding.factory : 'value' in binding ? binding.value : undefined;
+  const { binding, factory } = provider;
   const hasOtherScopes = ambient.storage !== undefined || ambient.findTestContainer !== undefined;
   if (cell === loading) {
     const isElsewhere =
       hasOtherScopes || holder.parent !== undefined || (ambient.application ?? holder) !== holder;
     if (isElsewhere || binding.type !== 'ResolvedValue') return true;
-    return binding.metadata.arguments.length > 0 && isAsyncFunction(factory);
+    return binding.metadata.arguments.length > 0 && factory === 'async';
   }
-  if (isAsync || loading || isAsyncFunction(factory)) return true;
+  if (isAsync || loading || factory === 'async') return true;
   return hasOtherScopes
     ? currentFrame()?.scope !== holder
     : provider.lifetime === 'scoped' && factory !== undefined;

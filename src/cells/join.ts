@@ -42,7 +42,7 @@ function chainOfWaits(first: Cell, last: Cell): Cell[] | undefined {
 }
 
 function circular(chain: readonly Cell[]): Error {
-  chain[0]!.isCircular = true;
+  for (const cell of chain) cell.isCircular = true;
   const names = [...chain, chain[0]!].map(({ provider }) => nameOf(provider.key)).join(' -> ');
   const fix =
     'Remove this circular dependency: have one of them ask for the other later, as a @fromSingleton field does';

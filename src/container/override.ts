@@ -10,6 +10,7 @@ import { liveShapeOf } from '../model/shapes.js';
 import { followsScope, requireExposed, sharingFor, sourceOf, withBindings } from '../model/sources.js';
 import { looksLikeData, Patch, protectOverride } from '../readonly/index.js';
 import { isObject, isPromise } from '../readonly/kinds.js';
+import { behindForwarder } from '../resolve/forwarder.js';
 import { links } from '../resolve/plans.js';
 import { readerIn } from '../resolve/read.js';
 
@@ -41,6 +42,8 @@ function addOverride(scope: ScopeState, part: Part, value: unknown): void {
     );
   }
 
+  // A forwarding object that stood for itself would have no end.
+  if (followsScope(source)) value = behindForwarder(value);
   const isDouble = !steps.length && !source.declared && isBoundAsService(source);
   const by = new Patch(steps, isDouble ? value : protectOverride(sharingFor(source), value, part));
   if (!steps.length && isPromise(value))

@@ -1,6 +1,6 @@
 import { fault } from '../errors.js';
 import type { Build, Cell, ContainerState, ScopeState } from '../model/records.js';
-import { isPromise, isThenable, tagOf } from '../readonly/kinds.js';
+import { isAsyncFunction, isPromise, isThenable } from '../readonly/kinds.js';
 
 // What the code that is running now belongs to, and how that follows it across `await`, timers and callbacks.
 
@@ -90,10 +90,6 @@ export function currentDisposer(): Cell | undefined {
   const cell = ambient.closing ?? currentFrame()?.closing;
   // A timer that a disposer has set keeps the frame for good.
   return cell?.state === 'closing' ? cell : undefined;
-}
-
-export function isAsyncFunction(fn: unknown): boolean {
-  return typeof fn === 'function' && tagOf(fn) === 'AsyncFunction';
 }
 
 /** Calls `fn` in a frame, which all that `fn` starts will keep. */

@@ -16,15 +16,25 @@ export function inferredValue(answer: Answer, make: Plan, asking: Build): unknow
   const holder = holderOf(answer, asking.scope);
   const known = cellIn(holder, answer.provider);
   if (known?.finished) return take(known, asking);
+  return holder === asking.scope
+    ? obtain(answer, holder, known, make, asking)
+    : obtainAbove(answer, holder, known, make, asking);
+}
 
-  // Building may reveal a dependency on one of the asker's overrides. Then the value belongs further down.
-  const hasMoved = (): boolean => holder !== asking.scope && holderOf(answer, asking.scope) !== holder;
+/** Building in an ancestor may reveal a dependency on one of the asker's overrides. Then the value belongs further down. */
+function obtainAbove(
+  answer: Answer,
+  holder: ScopeState,
+  known: Cell | undefined,
+  make: Plan,
+  asking: Build,
+): unknown {
+  const hasMoved = (): boolean => holderOf(answer, asking.scope) !== holder;
   const again = (): unknown => {
     const asker = asking.cell;
-    if (asker)
-      asker.holds = asker.holds?.filter(
-        (held) => held.holder !== holder || held.provider.id !== answer.provider.id,
-      );
+    const isOther = (held: Cell): boolean =>
+      held.holder !== holder || held.provider.id !== answer.provider.id;
+    if (asker) asker.holds = asker.holds?.filter(isOther);
     return inferredValue(answer, make, asking);
   };
 
@@ -35,7 +45,6 @@ export function inferredValue(answer: Answer, make: Plan, asking: Build): unknow
     if (hasMoved()) return again();
     throw error;
   }
-  if (holder === asking.scope) return value;
   if (!isThenable(value)) return hasMoved() ? again() : value;
   return value.then(
     (arrived) => (hasMoved() ? again() : arrived),
@@ -57,22 +66,36 @@ function obtain(
 ): unknown {
   if (known && known.state !== 'empty') return take(known, asking);
   const { provider } = answer;
-  if (isTooLate(holder) && holder.container.bindings.hasDeactivations(provider.binding as ValueBinding))
+  if (
+    isTooLate(answer, holder) &&
+    holder.container.bindings.hasDeactivations(provider.binding as ValueBinding)
+  )
     throw disposedError(holder);
   if (holder === provider.home) return buildAtHome(provider, make, asking);
 
-  if (!known?.isCircular) {
-    const copy = openCopy(provider, holder);
-    try {
-      const value = fill(copy, make, asking);
-      warnOfCopy(answer, holder);
-      return value;
-    } catch (error) {
-      if (!copy.isCircular) throw error;
-    }
+  if (known?.isCircular) return fromAbove(answer, holder, make, asking);
+  const copy = openCopy(provider, holder);
+  const recover = (error: unknown): unknown => {
+    if (!copy.isCircular) throw error;
+    return fromAbove(answer, holder, make, asking);
+  };
+  try {
+    const value = fill(copy, make, asking);
+    warnOfCopy(answer, holder);
+    return copy.pending ? copy.pending.catch(recover) : value;
+  } catch (error) {
+    return recover(error);
   }
-  // The scope's own binding is made from this service, as a wrapper is, so it must be given the service from above.
-  return inferredValue(answer, make, buildFor(holder.parent!, asking.cell, asking.loading, asking.isAsync));
+}
+
+/** A copy that needs itself shows that the scope's own binding wraps this service. So that gets the service from above. */
+function fromAbove(
+  answer: Answer,
+  holder: ScopeState,
+  make: Plan,
+  { cell, loading, isAsync }: Build,
+): unknown {
+  return inferredValue(answer, make, buildFor(holder.parent!, cell, loading, isAsync));
 }
 
 // In the container that binds a service, inversify's binding has the last word on its value: a plain child container may
@@ -82,7 +105,7 @@ function obtain(
 export function cellAtHome(provider: Provider): Cell | undefined {
   const cell = provider.home!.cells?.get(provider.id);
   if (!cell) return undefined;
-  cell.provider = provider;
+  if (cell.provider !== provider) cell.provider = provider;
   const { isRight, value } = bindingOf(cell).cache;
   const isOnCallStack = cell.state === 'loading' && !cell.pending;
   const agrees = isRight && cell.state !== 'empty' && Object.is(value, cell.pending ?? cell.value);

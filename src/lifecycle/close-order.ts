@@ -1,7 +1,7 @@
 import { holderOf } from '../inference/holders.js';
 import { byCompletion, cellsOf } from '../model/cells.js';
 import { hasDisposers } from '../model/disposers.js';
-import { answerOf, edgesDeclared, edgesSeen, walk, type Reach } from '../model/graph.js';
+import { allUsedBy, answerOf, edgesDeclared, edgesSeen, walk, type Reach } from '../model/graph.js';
 import { dependenciesFirst } from '../model/order.js';
 import type { Answer, Cell, Edge, ScopeState } from '../model/records.js';
 import { isContainer } from '../model/scopes.js';
@@ -58,20 +58,12 @@ export function dependenciesOf(cell: Cell, reach: Reach): Cell[] {
 
 /** The ids of all the providers, here or above, that a scope's open cells may still use. */
 export function usedByOpenCells(scope: ScopeState): Set<number> {
-  const used = new Set<number>();
-  const cells = new Set(cellsOf(scope).filter(isOpen));
+  const cells = new Set(cellsOf(scope, isOpen));
   for (const cell of cells) for (const held of cell.holds ?? []) cells.add(held);
+  const used = allUsedBy(
+    scope,
+    [...cells].flatMap((cell) => edgesFrom(cell, 'all')),
+  );
   for (const { provider } of cells) used.add(provider.id);
-
-  // A walk ends at each singleton, so it is taken up again from there.
-  const note = ({ provider }: Answer): boolean => (used.add(provider.id), false);
-  const passed = new Set<number>();
-  for (let edges = [...cells].flatMap((cell) => edgesFrom(cell, 'all')); edges.length;) {
-    const singletons = walk(scope, edges, 'all', note).stops.filter(
-      ({ provider }) => !passed.has(provider.id),
-    );
-    for (const { provider } of singletons) for (const ids of [used, passed]) ids.add(provider.id);
-    edges = singletons.flatMap((answer) => edgesDeclared(answer, 'all'));
-  }
   return used;
 }

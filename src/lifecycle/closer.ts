@@ -1,4 +1,4 @@
-import { ambient, currentFrame, follow, isAsyncFunction } from '../context/frames.js';
+import { ambient, currentFrame, follow } from '../context/frames.js';
 import { waitAtMost } from '../context/waiting.js';
 import { warn } from '../errors.js';
 import { nameOf } from '../keys/key.js';
@@ -6,7 +6,7 @@ import { tellBinding } from '../model/cells.js';
 import { hasDisposers, takeDisposers, type Disposer } from '../model/disposers.js';
 import type { Cell, Closing, ScopeState } from '../model/records.js';
 import { isContainer } from '../model/scopes.js';
-import { isThenable } from '../readonly/kinds.js';
+import { isAsyncFunction, isThenable } from '../readonly/kinds.js';
 
 /** A procedure that yields each promise it must wait for. None of them may reject. */
 export type Steps = Generator<Promise<unknown>, void, void>;
@@ -24,14 +24,14 @@ export class Closer implements Closing {
   isEvicting = false;
   callers: ScopeState[] | undefined = undefined;
   onLessWork: (() => void) | undefined = undefined;
-  #steps!: Steps;
+  /** Dropped at the end, because a finished generator still holds on to its variables. */
+  #steps: Steps | undefined;
   #resolve!: () => void;
   #reject!: (error: unknown) => void;
   /** Tells the end of the wait that is under way from that of one which was given up. */
   #turn = 0;
   /** The calls of disposers that were not waited for. */
   #left: Promise<void>[] | undefined;
-  #isOver = false;
 
   constructor() {
     this.done = new Promise((resolve, reject) => {
@@ -54,7 +54,7 @@ export class Closer implements Closing {
   }
 
   #advance(): void {
-    if (this.#isOver) return;
+    if (!this.#steps) return;
     try {
       const { done, value } = this.#steps.next();
       const turn = ++this.#turn;
@@ -63,7 +63,7 @@ export class Closer implements Closing {
     } catch (error) {
       this.#reject(error);
     }
-    this.#isOver = true;
+    this.#steps = undefined;
   }
 
   /** Closes one cell, once its value has arrived. It gives a promise if the steps should wait for that. */
@@ -104,7 +104,7 @@ export class Closer implements Closing {
   }
 
   #fail({ provider }: Cell, error: unknown): void {
-    if (!this.#isOver) this.errors.push(error);
+    if (this.#steps) this.errors.push(error);
     else
       warn(
         `${nameOf(provider.key)} failed to close, after its scope had stopped waiting for it: ${String(error)}`,

@@ -14,31 +14,31 @@ import { Closer, type Steps } from './closer.js';
 export function beginClosing(scope: ScopeState, drains = false, callers?: ScopeState[]): Closer | undefined {
   const isBusy =
     scope.attempt || scope.dependents?.size || scope.twins || drains || (isContainer(scope) && scope.life);
-  if (!isBusy && !hasOpenCells(scope)) return void leave(scope);
+  const open = isBusy ? undefined : openCellsOf(scope);
+  if (open?.length === 0) return void leave(scope);
 
   // A disposer may call dispose() again, so this is on record before the first of them runs.
   const closer = (scope.closing = new Closer());
   closer.callers = callers;
-  closer.run(closeScope(scope, closer, drains));
+  closer.run(closeScope(scope, closer, drains, open));
   return closer;
-}
-
-function hasOpenCells(scope: ScopeState): boolean {
-  return (
-    (scope.entry !== undefined || scope.cells !== undefined || binds(scope)) && openCellsOf(scope).length > 0
-  );
 }
 
 function openCellsOf(scope: ScopeState): Cell[] {
   if (binds(scope)) catchUpWithBindings(scope.container);
-  return cellsOf(scope).filter(isOpen);
+  return cellsOf(scope, isOpen);
 }
 
-function* closeScope(scope: ScopeState, closer: Closer, drains: boolean): Steps {
+function* closeScope(scope: ScopeState, closer: Closer, drains: boolean, open: Cell[] | undefined): Steps {
   if (isContainer(scope)) scope.life?.abort();
   // Not `if`: a caller whose start() failed may have started again at once.
-  while (scope.attempt && !closer.abort) {
-    scope.attempt.interrupt(inContext(disposedError(scope), 'start() was under way'), false);
+  while (scope.attempt) {
+    // Once the signal has aborted, the undoing of that start must not wait for ever either.
+    scope.attempt.interrupt(
+      inContext(disposedError(scope), 'start() was under way'),
+      closer.abort !== undefined,
+    );
+    if (closer.abort) break;
     yield scope.attempt.done.catch(() => {});
   }
   while (drains && !closer.abort && workUnderWay(scope, closer) > 0)
@@ -57,11 +57,19 @@ function* closeScope(scope: ScopeState, closer: Closer, drains: boolean): Steps 
     for (const twin of twins) twin.isDoomed = true;
     yield* closeBelow(closer, twins);
   }
-  yield* closeCells(scope, closer);
-  if (scope.dependents?.size && scope.isDoomed) yield* closeDependents(scope, closer, () => true);
+  // While these steps wait, a service may be used for the first time.
+  for (let opened = -1; opened !== scope.opened; open = undefined) {
+    yield* closeCells(scope, closer, undefined, open);
+    opened = scope.opened;
+    if (scope.dependents?.size && scope.isDoomed) yield* closeDependents(scope, closer, () => true);
+    if (closer.abort) yield closer.lastTurn();
+  }
   if (closer.abort) {
-    yield closer.lastTurn();
-    for (const { closing } of dependentsOf(scope)) closer.unfinished.push(...(closing?.unfinished ?? []));
+    // Other closings that this one was waiting for are unfinished too: those of requests, and that of a failed start.
+    const cells = [scope, ...dependentsOf(scope)].flatMap((each) => cellsOf(each));
+    closer.unfinished.push(
+      ...cells.filter((cell) => cell.state === 'closing' && !closer.unfinished.includes(cell)),
+    );
   }
   if (!scope.isDoomed) scope.closing = undefined;
   leave(scope);
@@ -83,7 +91,12 @@ function isUnderWay(scope: ScopeState): boolean {
 }
 
 /** Closes a scope's cells one at a time, each before those that it depends on. With `only`, it does not wait for builds. */
-export function* closeCells(scope: ScopeState, closer: Closer, only?: (cell: Cell) => boolean): Steps {
+export function* closeCells(
+  scope: ScopeState,
+  closer: Closer,
+  only?: (cell: Cell) => boolean,
+  known?: Cell[],
+): Steps {
   let uses: Map<ScopeState, { opened: number; ids: Set<number> }> | undefined;
   const isUsedBy = ({ provider }: Cell, dependent: ScopeState): boolean => {
     if ((uses ??= new Map()).get(dependent)?.opened !== dependent.opened)
@@ -92,8 +105,8 @@ export function* closeCells(scope: ScopeState, closer: Closer, only?: (cell: Cel
   };
 
   // A disposer may use a service for the first time. Then the order is worked out again.
-  for (let opened = -1; opened !== scope.opened;) {
-    const open = only ? openCellsOf(scope).filter(only) : openCellsOf(scope);
+  for (let opened = -1; opened !== scope.opened; known = undefined) {
+    const open = known ?? (only ? openCellsOf(scope).filter(only) : openCellsOf(scope));
     opened = scope.opened;
     // A constructor or a factory that is on the call stack has begun this closing. Its value will be there in a moment.
     if (open.some(({ state, pending }) => state === 'loading' && !pending)) {

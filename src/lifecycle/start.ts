@@ -1,7 +1,7 @@
 import { ambient, outside } from '../context/frames.js';
 import { untilDone } from '../context/waiting.js';
 import { fault, inContext } from '../errors.js';
-import { nameOf } from '../keys/key.js';
+import { nameOf, type Id } from '../keys/key.js';
 import type { Attempt, ContainerState, Provider, ScopeState } from '../model/records.js';
 import { changed, disposedError } from '../model/scopes.js';
 import { isOver } from '../model/shapes.js';
@@ -50,6 +50,9 @@ function hasValue({ cells }: ScopeState, { id }: Provider): boolean {
   return Boolean(cells?.get(id)?.finished);
 }
 
+/** The key whose `onStart` was called last in each container. */
+const starting = new WeakMap<ContainerState, Id>();
+
 /** Calls the `onStart` functions one at a time, each after those of what its service injects. */
 async function runOnStart(
   container: ContainerState,
@@ -59,6 +62,7 @@ async function runOnStart(
 ): Promise<void> {
   for (const { id, key, declared } of starters) {
     if (hasFailed()) return;
+    starting.set(container, key);
     try {
       await outside(() => declared!.onStart!(container.cells!.get(id)!.made, signal));
     } catch (cause) {
@@ -74,7 +78,10 @@ function aborted(container: ContainerState, { reason: cause }: AbortSignal): Err
   const names = [...(container.attempt?.needs ?? [])]
     .filter(([provider, needs]) => !isLoaded(provider) && needs.every(isLoaded))
     .map(([{ key }]) => nameOf(key));
-  const what = `${names.join(', ') || 'The container'} ${names.length > 1 ? 'were' : 'was'} being loaded`;
+  const what =
+    container.attempt?.isLoaded && starting.has(container)
+      ? `${nameOf(starting.get(container)!)} was being started`
+      : `${names.join(', ') || 'The container'} ${names.length > 1 ? 'were' : 'was'} being loaded`;
   return fault('LOAD_FAILED', what, 'the signal aborted', 'Start again with a new signal', { cause });
 }
 

@@ -11,6 +11,7 @@ export function newCell(provider: Provider, holder: ScopeState): Cell {
     value: undefined,
     made: undefined,
     pending: undefined,
+    isClosable: false,
     finished: 0,
     attempt: undefined,
     holds: undefined,
@@ -40,13 +41,20 @@ export function remove(cell: Cell): void {
   if (newer) newer.older = older;
 }
 
-/** All the cells of a scope, replaced ones too. */
-export function cellsOf(scope: ScopeState): Cell[] {
+/** All the cells of a scope, replaced ones too, or those of them that pass a test. */
+export function cellsOf(scope: ScopeState, test?: (cell: Cell) => boolean): Cell[] {
   const cells: Cell[] = [];
   if (!scope.cells) return cells;
   for (const newest of scope.cells.values())
-    for (let cell: Cell | undefined = newest; cell; cell = cell.older) cells.push(cell);
+    for (let cell: Cell | undefined = newest; cell; cell = cell.older)
+      if (!test || test(cell)) cells.push(cell);
   return cells;
+}
+
+/** Records that one cell's value is made from another's. */
+export function hold(asker: Cell, cell: Cell): void {
+  if (asker.holds) asker.holds.push(cell);
+  else asker.holds = [cell];
 }
 
 let lastFinished = 0;

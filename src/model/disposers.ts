@@ -1,5 +1,5 @@
 import { lifecycleMethods } from '../inversify/dependency.js';
-import { isProtected } from '../readonly/index.js';
+import { Host, isProtected } from '../readonly/index.js';
 import { isObject, type Members, type Method } from '../readonly/kinds.js';
 import { ASYNC_DISPOSE, DISPOSE } from '../symbols.js';
 import { bindingOf, isCopy } from './cells.js';
@@ -10,31 +10,47 @@ import type { Cell, Dependent, ScopeState } from './records.js';
 export type Disposer = (value: never) => unknown;
 
 /**
- * The open cells that have each closable object. Two keys may give one object, and so may two requests; the last of them
+ * The open cells that have one closable object. Two keys may give one object, and so may two requests; the last of them
  * closes it. A cell that only passes on what it was given is not listed, since it is not that object's maker.
  */
-const makers = new WeakMap<object, { open: Cell[]; isClosed: boolean }>();
+interface Makers {
+  open: Cell[];
+  isClosed: boolean;
+}
+
+/** Keeps the makers in a private field of their object. An entry in a WeakMap for each request would burden the collector. */
+class Made extends Host {
+  #makers: Makers | undefined;
+
+  static makersOf(value: unknown): Makers | undefined {
+    return isObject(value) && #makers in value ? (value as unknown as Made).#makers : undefined;
+  }
+
+  static note(object: object, makers: Makers): void {
+    ((#makers in object ? object : new Made(object)) as Made).#makers = makers;
+  }
+}
 
 /** Called once a cell has its value. `given` has the arguments of its factory. */
 export function noteMade(cell: Cell, given: readonly unknown[] | undefined): void {
+  const { made, provider } = cell;
+  const { declared, lifetime } = provider;
+  // A singleton always ends with its container.
+  cell.isClosable =
+    lifetime === 'singleton' ||
+    (declared?.kind === 'service' && !!(declared.dispose ?? ownCloserOf(made) ?? preDestroyOf(cell)[0]));
   if (!hasDisposers(cell)) return;
   mustClose(cell.holder);
-  const { made } = cell;
   if (!isObject(made) || given?.includes(made) || isProtected(made)) return;
-  const known = makers.get(made);
+  const known = Made.makersOf(made);
   if (known?.open.length) known.open.push(cell);
-  else makers.set(made, { open: [cell], isClosed: false });
+  else Made.note(made, { open: [cell], isClosed: false });
 }
 
-/** Whether closing a cell that has its value takes any work. A singleton always ends with its container. */
+/** Whether closing a cell that has its value takes any work. inversify lets a handler be added at any time. */
 export function hasDisposers(cell: Cell): boolean {
-  const { declared, lifetime } = cell.provider;
+  if (cell.provider.declared) return cell.isClosable;
   const binding = bindingOf(cell);
-  if (lifetime === 'singleton') return true;
-  if (declared)
-    return (
-      declared.kind === 'service' && !!(declared.dispose ?? preDestroyOf(cell)[0] ?? ownCloserOf(cell.made))
-    );
   // A child's copy of a constant is the parent's very object, and so is the parent's to close.
   if (binding.type === 'ConstantValue' && isCopy(cell)) return false;
   return cell.holder.container.bindings.hasDeactivations(binding);
@@ -43,7 +59,7 @@ export function hasDisposers(cell: Cell): boolean {
 /** Gives the steps that close a cell's value. The cell no longer counts as open afterwards. */
 export function takeDisposers(cell: Cell): readonly Disposer[] {
   const { declared } = cell.provider;
-  const entry = makers.get(cell.made as object);
+  const entry = Made.makersOf(cell.made);
   const isMaker = entry?.open.includes(cell) ?? false;
   if (isMaker) entry!.open = entry!.open.filter((other) => other !== cell);
   const steps = !hasDisposers(cell) || declared?.kind === 'data' ? [] : statedFor(cell);

@@ -106,6 +106,18 @@ export function walk(
   return summary;
 }
 
+/** The ids of all the providers that can be reached from some edges, through singletons too. */
+export function allUsedBy(scope: ScopeState, edges: readonly Edge[]): Set<number> {
+  const used = new Set<number>();
+  const note = ({ provider }: Answer): boolean => !used.add(provider.id);
+  while (edges.length) {
+    const singletons = walk(scope, edges, 'all', note).stops.filter(({ provider }) => !used.has(provider.id));
+    singletons.forEach(note);
+    edges = singletons.flatMap((answer) => edgesDeclared(answer, 'all'));
+  }
+  return used;
+}
+
 /** Whether a walk has reached a part, something inside it, or something that contains it. */
 export function hasReached({ parts }: Summary, { key, steps }: Part): boolean {
   for (const reached of parts.get(key)?.values() ?? []) if (overlap(reached, steps)) return true;

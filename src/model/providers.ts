@@ -8,6 +8,7 @@ import {
 } from '../inversify/dependency.js';
 import { defaults, type Id } from '../keys/key.js';
 import { sharingOf } from '../readonly/index.js';
+import { isAsyncFunction } from '../readonly/kinds.js';
 import type { Answer, ContainerState, Declaration, Lifetime, Provider, Source } from './records.js';
 
 const LIFETIMES = { Singleton: 'inferred', Request: 'perGet', Transient: 'transient' } as const;
@@ -15,7 +16,20 @@ const LIFETIMES = { Singleton: 'inferred', Request: 'perGet', Transient: 'transi
 /** The provider of one of inversify's own bindings. */
 export function providerOf(binding: Binding, home: ContainerState): Provider {
   const lifetime = binding.type === 'ServiceRedirection' ? 'transient' : LIFETIMES[binding.scope];
-  return { id: binding.id, key: binding.serviceIdentifier, home, lifetime, binding, declared: undefined };
+  return {
+    id: binding.id,
+    key: binding.serviceIdentifier,
+    home,
+    lifetime,
+    binding,
+    factory: factoryOf(binding),
+    declared: undefined,
+  };
+}
+
+function factoryOf(binding: Binding): Provider['factory'] {
+  const factory = 'factory' in binding ? binding.factory : binding.type === 'DynamicValue' && binding.value;
+  return !factory ? undefined : isAsyncFunction(factory) ? 'async' : 'sync';
 }
 
 /** inversify counts its bindings up from zero, so ours count down. */
@@ -28,7 +42,15 @@ export function declare(
   lifetime: Lifetime,
   declared: Declaration,
 ): Provider {
-  return { id: --lastId, key: binding.serviceIdentifier, home, lifetime, binding, declared };
+  return {
+    id: --lastId,
+    key: binding.serviceIdentifier,
+    home,
+    lifetime,
+    binding,
+    factory: factoryOf(binding),
+    declared,
+  };
 }
 
 const defaultProviders = new Map<Id, Provider>();

@@ -29,6 +29,8 @@ export interface Provider {
   readonly lifetime: Lifetime;
   /** How to make the value. The two binders describe that as inversify does, so one builder serves all. */
   readonly binding: Binding;
+  /** Whether a function of the user's makes the value, and of which kind. */
+  readonly factory: 'sync' | 'async' | undefined;
   /** The rest of what was said to one of the two binders. */
   readonly declared: Declaration | undefined;
 }
@@ -77,6 +79,8 @@ export interface Cell {
   made: unknown;
   /** The promise of the value, while that is on its way. */
   pending: Promise<unknown> | undefined;
+  /** For the two binders: whether closing the value takes any work. It is known once the value is. */
+  isClosable: boolean;
   /** Grows with each cell that becomes ready, so it tells which of two is the newer. It is 0 until then. */
   finished: number;
   /** The `start()` or `loadSingletons()` that the cell was built for. If that fails, it closes the cell. */
@@ -84,7 +88,7 @@ export interface Cell {
 
   // What the value depends on. The provider declares its injections; the rest shows only while the value is built.
 
-  /** The cells whose values it was given. */
+  /** The cells that it had to wait for or build. A copy also lists those that were ready. */
   holds: Cell[] | undefined;
   /** What its factory or constructor read, or asked a container for. */
   used: Set<Edge> | undefined;
@@ -122,8 +126,6 @@ export interface Attempt {
 export interface Closing {
   /** Rejects if anything failed to close. */
   readonly done: Promise<void>;
-  /** The cells whose disposers are still at work. */
-  readonly unfinished: readonly Cell[];
   /** The requests and jobs below are being closed by force, and must build nothing new. */
   readonly isEvicting: boolean;
   /** The requests and jobs that have called `dispose()`. Waiting for those to end would never end. */

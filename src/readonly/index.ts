@@ -5,7 +5,7 @@ export { copyIfData } from './data/data.js';
 export { looksLikeData } from './data/looks.js';
 export { unwrapFacade, type Around } from './facades/facade.js';
 export { detached } from './kinds.js';
-export { isProtected, markProtected } from './mark.js';
+export { Host, isProtected, markProtected } from './mark.js';
 export { awaitable, withoutThen } from './mocks.js';
 export { Patch } from './patch.js';
 export { protectPlain, readOver, readPlain, valueOf, type Reading } from './read.js';

@@ -52,8 +52,10 @@ export function oncePerClass<T>(ask: (instance: object, prototype: object) => T)
   const answers = new WeakMap<object, T>();
   return (instance) => {
     const prototype = prototypeOf(instance) ?? UNKNOWN_PROTOTYPE;
-    if (!answers.has(prototype)) answers.set(prototype, ask(instance, prototype));
-    return answers.get(prototype)!;
+    let answer = answers.get(prototype);
+    if (answer === undefined && !answers.has(prototype))
+      answers.set(prototype, (answer = ask(instance, prototype)));
+    return answer as T;
   };
 }
 
@@ -137,6 +139,10 @@ export function nativeNameOf(value: unknown): string | undefined {
   if (typeof value !== 'function') return undefined;
   const shown = /^function (\w*)\(\) \{\s*\[native code]/.exec(sourceOf(value))?.[1];
   return shown === value.name ? shown : undefined;
+}
+
+export function isAsyncFunction(value: unknown): boolean {
+  return typeof value === 'function' && labelOf(value) === '[object AsyncFunction]';
 }
 
 export function isThenable(value: unknown): value is Promise<unknown> {

@@ -3,7 +3,7 @@ import { isObject } from './kinds.js';
 // Whatever is safe to hand to readers, be it frozen data or a view, carries a mark so that it is never protected twice.
 
 /** When a base constructor returns an object, the subclass puts its private fields on that object. */
-class Host {
+export class Host {
   constructor(object: object) {
     return object;
   }

@@ -84,6 +84,11 @@ function serviceSharing({ expose: names, facade = true, around }: SharingOptions
           'Return the service, or share a value with toData()',
         );
       }
+      const missing = around?.names.find((name) => typeof service[name] !== 'function');
+      if (missing !== undefined) {
+        const why = `its callbacks option lists ${String(missing)}, which is not a method of the service`;
+        throw refusal('LOAD_FAILED', why, 'List the methods that take a function and call it later');
+      }
       if (!facade) return trust(service);
       return !expose && !around && needsNoView(service) ? service : facadeOf(service, expose, around);
     },

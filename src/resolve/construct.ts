@@ -1,10 +1,18 @@
 import type { Newable } from 'inversify';
-import { ambient, isAsyncFunction, currentFrame, newBuild, within, withinAsync } from '../context/frames.js';
+import { ambient, currentFrame, newBuild, within, withinAsync } from '../context/frames.js';
 import { claim } from '../context/owners.js';
 import { fieldsOf, fieldsOn, searchFields } from '../model/declared-fields.js';
 import type { Build, Plan } from '../model/records.js';
 import { withoutThen } from '../readonly/index.js';
-import { isCatchAll, isClass, isPromise, isThenable, type Members, type Method } from '../readonly/kinds.js';
+import {
+  isAsyncFunction,
+  isCatchAll,
+  isClass,
+  isPromise,
+  isThenable,
+  type Members,
+  type Method,
+} from '../readonly/kinds.js';
 
 // The steps that plans are put together from. A step gives a promise only if it must wait for one.
 

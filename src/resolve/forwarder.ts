@@ -6,7 +6,7 @@ import type { Part } from '../keys/path.js';
 import type { Reader, ScopeState, Shape } from '../model/records.js';
 import { liveShapeOf, shapeOf } from '../model/shapes.js';
 import { isSupplied, sourceOf } from '../model/sources.js';
-import { markProtected } from '../readonly/index.js';
+import { isProtected, markProtected, unwrapFacade } from '../readonly/index.js';
 import type { Members, Method } from '../readonly/kinds.js';
 import type { Links } from './making.js';
 import { readerIn } from './read.js';
@@ -23,6 +23,13 @@ export function forwarderOf(owner: ScopeState, key: Id, links: Links): object {
     (owner.forwarders ??= new Map()).set(key, forwarder);
   }
   return forwarder;
+}
+
+const CURRENT = Symbol();
+
+/** The value that a forwarding object stands for at this moment. Any other value comes back as it is. */
+export function behindForwarder(value: unknown): unknown {
+  return isProtected(value) && unwrapFacade(value) === value ? ((value as Members)[CURRENT] ?? value) : value;
 }
 
 /** A Proxy can be called only if it was made so, and some clients, such as knex, are functions. */
@@ -120,9 +127,14 @@ class ServiceForwarding extends Forwarding {
     }
   }
 
+  override has(target: object, name: string | symbol): boolean {
+    return name !== 'then' && super.has(target, name);
+  }
+
   override get(_: object, name: string | symbol): unknown {
     // Otherwise each `await` of the forwarding object would be a use of the service.
     if (name === 'then') return undefined;
+    if (name === CURRENT) return this.current();
     const member = this.current()[name];
     if (typeof member !== 'function' || name === 'constructor') return member;
 

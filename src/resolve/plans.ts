@@ -1,12 +1,5 @@
 import type { GetAllOptions, ResolutionContext } from 'inversify';
-import {
-  ambient,
-  currentBuild,
-  currentFrame,
-  isAsyncFunction,
-  newBuild,
-  withinAsync,
-} from '../context/frames.js';
+import { ambient, currentBuild, currentFrame, newBuild, withinAsync } from '../context/frames.js';
 import { inContext, refusal } from '../errors.js';
 import { dependencyOn, type Dependency } from '../inversify/dependency.js';
 import { refuseAsync } from '../inversify/errors.js';
@@ -131,7 +124,8 @@ function compile(dependency: Dependency, scope: ScopeState): Plan {
   const { key, many } = dependency;
   const source = sourceOf(shapeOf(scope), key);
   if (dependency.isInjected && followsScope(source)) return forwarding(dependency, source);
-  if (isSupplied(source)) return supplied(dependency, readerIn(scope, { key, steps: [] }, links).read);
+  if (isSupplied(source))
+    return supplied(dependency, source, readerIn(scope, { key, steps: [] }, links).read);
   if (!source.binder && source.layers.length) return unbound(key);
 
   const answers = answersIn(scope, dependency);
@@ -148,11 +142,23 @@ function compile(dependency: Dependency, scope: ScopeState): Plan {
 
 // Each kind of plan is made in a function of its own, where it cannot capture the scope that it was compiled in.
 
-function supplied({ key, many }: Dependency, read: (scope: ScopeState) => unknown): Plan {
-  return resolving(key, (build) => {
-    const value = withoutThen(read(build.scope));
+function supplied({ key, many }: Dependency, source: Source, read: (scope: ScopeState) => unknown): Plan {
+  // Asking a facade for its `then` is slow. Only a container's own value is remembered, since a plan outlives a request.
+  const isShared = !source.layers.length && source.loadedAt === undefined;
+  let hasNoThen: unknown;
+  return (build) => {
+    let value: unknown;
+    try {
+      value = read(build.scope);
+    } catch (error) {
+      throw inContext(error, `${nameOf(key)} was resolved`);
+    }
+    if (value !== hasNoThen) {
+      value = withoutThen(value);
+      if (isShared) hasNoThen = value;
+    }
     return (build.ready = many ? [value] : value);
-  });
+  };
 }
 
 function unbound(key: Id): Plan {
@@ -176,8 +182,7 @@ function listing(plans: readonly Plan[], isAlias: readonly boolean[]): Plan {
 function forwarding(dependency: Dependency, source: Source): Plan {
   const { key, many } = dependency;
   const isBuiltLater = isScoped(source);
-  const isAsync =
-    isBuiltLater && isAsyncFunction((source.declared!.binding as { factory?: unknown }).factory);
+  const isAsync = isBuiltLater && source.declared!.factory === 'async';
   return (build) => {
     const { scope, cell } = build;
     // The service may be built after this cell's value, and must close after it all the same.

@@ -12,7 +12,7 @@ export function scopedValue(answer: Answer, make: Plan, asking: Build): unknown 
   const holder = scopedHolderOf(answer, asking.scope);
   const known = holder.cells?.get(provider.id);
   if (known && known.state !== 'empty') return take(known, asking);
-  if (isTooLate(holder)) throw disposedError(holder);
+  if (isTooLate(answer, holder)) throw disposedError(holder);
   return fill(openCell(provider, holder, known), make, asking);
 }
 

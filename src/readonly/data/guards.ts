@@ -112,6 +112,7 @@ export class Guards {
   #guardOf({ kind, member, isPrivate }: Hazard): PropertyDescriptor {
     const safe = isPrivate ? onOriginal(member!) : member;
     if (kind === 'accessor') return this.accessor(safe);
-    return { value: kind === 'writer' ? this.refuse : safe };
+    // The engine keeps a getter with the object's shape, while each value would make the object itself grow.
+    return kind === 'writer' ? { get: () => this.refuse } : { value: safe };
   }
 }

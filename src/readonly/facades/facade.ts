@@ -76,7 +76,7 @@ export class Service implements Changing {
   constructor(
     readonly original: object,
     readonly expose: readonly Name[] | undefined,
-    private readonly around?: Around,
+    readonly around?: Around,
   ) {
     this.handBack = new HandBack(original);
     this.#view = expose ? new ExposedView(original, this) : new ServiceView(original, this);
@@ -224,12 +224,14 @@ class ServiceView extends View {
     const { holder } = this;
     // A static method runs on the subclass that it was called on.
     const isBound = holder && !(typeof caller === 'function' && holder.isInheritedBy(caller));
-    return this.#finish(
-      this.invoke(isBound ? holder.original : caller, this.service.handBack.restoreAll(args)),
-    );
+    const self = isBound ? holder.original : caller;
+    return this.#finish(this.invoke(self, this.service.handBack.restoreAll(args)));
   }
 
   protected invoke(self: unknown, args: unknown[]): unknown {
+    const { around, original } = this.service;
+    // A service that is itself a function, as a limiter may be, has no name by which `around` could list that call.
+    if (around && this.original === original) return around.call(original as Method, self, args);
     return Reflect.apply(this.original as Method, self, args);
   }
 

@@ -65,3 +65,14 @@ test('a request that never finishes is cut at the deadline, and every singleton 
   expect(await exitCode).toBe(1);
   expect(steps()).toEqual(expect.arrayContaining(['closing Queue', 'closing Database']));
 });
+
+test('a client that goes on asking over its kept connection does not hold the shutdown up', async () => {
+  const { request, exitCode } = await terminate('20000');
+  const { agent, host, socket } = request;
+  const options = { agent, host, port: socket.remotePort, method: 'POST' };
+  // Each request comes while the transaction of the one before is still closing.
+  let answered = 0;
+  for (let next = request; await finish(next).catch(() => false); next = sendRequest(options)) answered++;
+  expect(await exitCode).toBe(0);
+  expect([1, 2]).toContain(answered);
+});

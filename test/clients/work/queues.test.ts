@@ -30,16 +30,16 @@ const as = (user, work) => container.withScope((scope) => scope.override(User, u
 const whoAmI = async () => (await tick(), readSingleton(User));
 
 describe.each([
-  ['p-queue', () => new PQueue({ concurrency: 3 })],
-  ['p-limit', () => ({ add: pLimit(3) })],
-])('a shared %s', (_, create) => {
+  ['p-queue', () => new PQueue({ concurrency: 3 }), { callbacks: ['add'] }, (queue) => queue.add(whoAmI)],
+  ['p-limit', () => pLimit(3), {}, (limit) => limit(whoAmI)],
+])('a shared %s', (_, create, options, addTo) => {
   beforeEach(() => {
-    container.bindSingleton(Shared).toService(create, { callbacks: ['add'] });
+    container.bindSingleton(Shared).toService(create, options);
     return container.start();
   });
 
   test('runs each task with the values of the job that added it', async () => {
-    const ask = (user) => as(user, () => readSingleton(Shared).add(whoAmI));
+    const ask = (user) => as(user, () => addTo(readSingleton(Shared)));
     expect(await Promise.all(users.map(ask))).toEqual(users);
   });
 
@@ -47,7 +47,7 @@ describe.each([
     const ask = (user) =>
       withOverrides(
         (scope) => scope.override(User, user),
-        () => readSingleton(Shared).add(whoAmI),
+        () => addTo(readSingleton(Shared)),
       );
     expect(await as('ada', () => Promise.all(users.map(ask)))).toEqual(users);
   });
@@ -113,6 +113,28 @@ describe('a BullMQ worker', () => {
       failed: 0,
       active: 0,
       waiting: users.length - 10,
+    });
+  });
+
+  test.each([1, 2, 5, 11, 20])('fails no job when the shutdown begins as job %i ends', async (last) => {
+    const closing = gate();
+    let [sent, isClosed] = [0, false];
+    jest.spyOn(Mailer.prototype, 'send').mockImplementation(async () => {
+      await whoAmI();
+      readSingleton(Shared).use();
+      if (++sent === last) closing.open();
+    });
+    const use = () => expect(isClosed).toBe(false);
+    container.bindSingleton(Shared).toService(() => ({ use, dispose: () => (isClosed = true) }));
+    await container.start();
+    await closing.opened;
+    await tick();
+    await container.dispose({ drain: true });
+    expect(await queue.getJobCounts('completed', 'failed', 'active', 'waiting')).toMatchObject({
+      completed: sent,
+      failed: 0,
+      active: 0,
+      waiting: users.length - sent,
     });
   });
 });

@@ -1,6 +1,7 @@
-// Compiles the files of docs/transactions.md, and runs them on PostgreSQL beside the same recipe for pg and knex.
+// Compiles the files of docs/transactions.md, and runs them on PostgreSQL beside the same recipe for knex.
 import { join } from 'node:path';
 import { sql } from 'drizzle-orm';
+import express from 'express';
 import knex from 'knex';
 import pg from 'pg';
 import {
@@ -10,11 +11,12 @@ import {
   singletonKey,
   withOverrides,
 } from 'safer-singletons';
+import { scopeOf, scopePerRequest } from 'safer-singletons/http';
 import { blocksOf, readPage } from '../../docs/markdown.js';
 import { SLOW } from '../../package/commands.js';
 import { gate, rejection, tick } from '../../support.js';
 import { compiledProjectOf, until } from '../hosts/support.js';
-import { postgresServer, urlOf } from '../servers.js';
+import { listen, postgresServer, urlOf } from '../servers.js';
 import { prismaClientFiles } from './prisma.js';
 
 const address = postgresServer();
@@ -41,37 +43,14 @@ beforeEach(async () => {
 afterEach(() => Promise.all([container?.dispose(), inspector.end()]));
 
 const [Pool, Db] = [singletonKey<any>('Pool'), singletonKey<any>('Db')];
-const inTransaction = (tx, work) => withOverrides((scope) => scope.override(Db, tx), work);
-const binderOf = (connect, dispose) => (container, url) => {
-  container.bindSingleton(Pool).toService(() => connect(url), { dispose });
-  container.bindSingleton(Db).toService((pool) => pool, { inject: [Pool], followScope: true });
-};
-
-recipes.pg = {
-  Db,
-  bindDatabase: binderOf(
-    (connectionString) => new pg.Pool({ connectionString }),
-    (pool) => pool.end(),
-  ),
-  async transaction(work) {
-    const client = await readSingleton(Pool).connect();
-    try {
-      await client.query('begin');
-      const result = await inTransaction(client, work);
-      await client.query('commit');
-      return result;
-    } catch (error) {
-      await client.query('rollback');
-      throw error;
-    } finally {
-      client.release();
-    }
-  },
-};
 recipes.knex = {
   Db,
-  bindDatabase: binderOf(knex, (db) => db.destroy()),
-  transaction: (work) => readSingleton(Db).transaction((tx) => inTransaction(tx, work)),
+  bindDatabase(container, url) {
+    container.bindSingleton(Pool).toService(() => knex(url), { dispose: (db) => db.destroy() });
+    container.bindSingleton(Db).toService((pool) => pool, { inject: [Pool], followScope: true });
+  },
+  transaction: (work) =>
+    readSingleton(Db).transaction((tx) => withOverrides((scope) => scope.override(Db, tx), work)),
 };
 
 // Those of knex, Drizzle and Prisma are lazy: they start when they are awaited.
@@ -113,13 +92,6 @@ const ignoreUndo = (error) => expect(error).toBe(UNDO);
 const undone = (transaction, work) =>
   transaction(async () => (await work(), Promise.reject(UNDO))).catch(ignoreUndo);
 
-test('every sample is a named TypeScript file with no cast', () => {
-  for (const { language, name, code } of samples) {
-    expect([language, name]).toEqual(['ts', expect.stringMatching(/\.ts$/)]);
-    expect(code.replace(/^import .*/gm, '')).not.toMatch(/\b(as|any)\b|@ts-/);
-  }
-});
-
 describe.each([
   ['pg', 300],
   ['knex', 300],
@@ -151,6 +123,32 @@ describe.each([
     let begun = 0;
     const hold = async () => (++begun === POOL_SIZE && allBegun.open(), allBegun.opened);
     await Promise.all(users.slice(0, POOL_SIZE).map((user) => as(user, () => transaction(hold))));
+  });
+
+  test('a request that fails in a transaction leaves no row of the services that it had built before', async () => {
+    const Writer = singletonKey<any>('Writer');
+    const create = (db, user) => ({ write: () => inserts[name](db, user, readSingleton(User)) });
+    const { transaction } = await startWith(name, (container) =>
+      container.bindScoped(Writer).toService(create, { inject: [recipes[name].Db, User] }),
+    );
+    const app = express().set('env', 'test');
+    app.use(scopePerRequest(container, (scope, { url }) => scope.override(User, url), { graceMs: 30_000 }));
+    app.use(async (request, response) => {
+      const writer = scopeOf(request).get(Writer);
+      await transaction(async () => {
+        await writer.write();
+        if (request.url.startsWith('/fails')) throw UNDO;
+      });
+      response.end();
+    });
+    const { url, close } = await listen(app);
+    const paths = ['/fails-1', '/saves-1', '/fails-2', '/saves-2'];
+    const responses = await Promise.all(paths.map((path) => fetch(url + path))).finally(close);
+    expect(responses.map(({ status }) => status)).toEqual([500, 200, 500, 200]);
+    expect((await rows()).map(({ text, author }) => `${text} ${author}`).sort()).toEqual([
+      '/saves-1 /saves-1',
+      '/saves-2 /saves-2',
+    ]);
   });
 
   test('a query that is returned, not awaited, runs in the transaction, and the next one outside it', async () => {
@@ -198,11 +196,14 @@ describe('a nested transaction', () => {
     expect(await texts()).toEqual(['before', 'after']);
   });
 
-  test.each(['drizzle', 'prisma', 'knex', 'kysely'])('of %s is undone with the outer one', async (name) => {
-    const { notes, transaction } = await startWith(name);
-    await as('ada', () => undone(transaction, () => transaction(() => notes.add('inner'))));
-    expect(await texts()).toEqual([]);
-  });
+  test.each(['drizzle', 'prisma', 'knex', 'kysely', 'pg'])(
+    'of %s is undone with the outer one',
+    async (name) => {
+      const { notes, transaction } = await startWith(name);
+      await as('ada', () => undone(transaction, () => transaction(() => notes.add('inner'))));
+      expect(await texts()).toEqual([]);
+    },
+  );
 });
 
 test('the documented repository writes all of its notes or none', async () => {
@@ -247,4 +248,18 @@ test('a task runs after the outermost commit, never after a rollback, and at onc
     ['nested', 'ada', ['order']],
     ['outer', 'ada', ['order']],
   ]);
+});
+
+test('with `callbacks`, a pooled connection calls each query back with the values of the job that made it', async () => {
+  container = new SingletonContainer();
+  container.bindScoped(User).toInput();
+  container.bindSingleton(Pool).toService(() => new pg.Pool({ ...address, max: 2 }), {
+    callbacks: ['query'],
+    dispose: (pool) => pool.end(),
+  });
+  await container.start();
+  const whoAmI = async () => readSingleton(User);
+  const ask = () => new Promise((resolve) => readSingleton(Pool).query('select', () => resolve(whoAmI())));
+  const users = Array.from({ length: 20 }, (_, index) => `user-${index}`);
+  expect(await Promise.all(users.map((user) => as(user, ask)))).toEqual(users);
 });

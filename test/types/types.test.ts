@@ -11,6 +11,8 @@ const shared = [
   'factories.ts',
   'overrides.ts',
   'scopes.ts',
+  'lifetimes.ts',
+  'work.ts',
   'hosts.ts',
 ];
 

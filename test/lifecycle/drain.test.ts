@@ -252,6 +252,22 @@ describe('dispose without drain', () => {
     expect(closed).toEqual(['flushed to pool', 'pool']);
   });
 
+  test('refuses a job a new service that reaches, through others, what has begun to close', async () => {
+    const [closing, mayClose] = [gate(), gate()];
+    const container = new SingletonContainer();
+    container.bindSingleton(Pool).toService(() => ({}), { dispose: () => (closing.open(), mayClose.opened) });
+    container.bindSingleton(Repo).toService((pool) => ({ pool }), { inject: [Pool] });
+    container.bindScoped(Unit).toService((repo) => ({ repo }), { inject: [Repo], dispose: nothing });
+    await container.start();
+    const job = outcomeOf(() =>
+      container.withScope(nothing, (scope) => closing.opened.then(() => scope.get(Unit))),
+    );
+    const disposed = container.dispose();
+    expect(await job).toBe('DISPOSED');
+    mayClose.open();
+    await disposed;
+  });
+
   test('leaves nothing open of a job that begins while the container closes', async () => {
     const { container, closed } = shop();
     const [closing, mayClose] = [gate(), gate()];

@@ -1,0 +1,311 @@
+import { jest } from '@jest/globals';
+import { readSingleton, SingletonContainer, withOverrides } from 'safer-singletons';
+import { createTestContainer } from 'safer-singletons/testing';
+import { application, injecting, rejection, thrown, tick } from '../support.js';
+import {
+  as,
+  connection,
+  Db,
+  expectFault,
+  nothing,
+  on,
+  openShop,
+  Pool,
+  reading,
+  Repo,
+  Session,
+  shop,
+  Unit,
+} from '../wiring.js';
+
+/** A started container whose Db is the given service, and the forwarding object that its injectors get. */
+async function forwarding(service, options?) {
+  const container = new SingletonContainer();
+  container.bindSingleton(Db).toService(() => service, { followScope: true, ...options });
+  container.bind('user').to(injecting(Db));
+  await application(container);
+  return { container, db: container.get<any>('user').parts[0] };
+}
+
+const using = (value, work) => withOverrides((scope) => scope.override(Db, value), work);
+
+test.each<[string, (container) => unknown]>([
+  [
+    'a singleton service',
+    (it) => it.bindSingleton('user').toService((...parts) => ({ parts }), { inject: [Db], facade: false }),
+  ],
+  ['a singleton class', (it) => it.bindSingleton('user').to(injecting(Db), { facade: false })],
+  ['a scoped class', (it) => it.bindScoped('user').to(injecting(Db))],
+  ['a transient class', (it) => it.bind('user').to(injecting(Db))],
+  ['an inSingletonScope() class', (it) => it.bind('user').to(injecting(Db)).inSingletonScope()],
+  ['a resolved value', (it) => it.bind('user').toResolvedValue((...parts) => ({ parts }), [Db])],
+])('%s that was built before a transaction began writes inside it', async (_, bind) => {
+  const { container } = shop();
+  bind(container);
+  await container.start();
+  const seen = await container.withScope(nothing, async (job) => {
+    const [db] = job.get<any>('user').parts;
+    const later = async () => (await tick(), db.query());
+    return [
+      db.query(),
+      ...(await Promise.all([withOverrides(on('a'), later), withOverrides(on('b'), later), later()])),
+    ];
+  });
+  expect(seen).toEqual(['pool', 'a', 'b', 'pool']);
+});
+
+test('what is built inside a transaction does not keep it', async () => {
+  const { container } = await openShop();
+  container.bind('user').to(injecting(Db)).inSingletonScope();
+  await container.withScope(nothing, async () => {
+    const { parts } = await withOverrides(on('tx'), (overlay) => overlay.get<any>('user'));
+    expect(parts[0].query()).toBe('pool');
+  });
+});
+
+test('a field, get and readSingleton give the plain value of that moment', async () => {
+  const { container } = await openShop();
+  const transaction = connection('tx');
+  const reads = (scope) => [scope.get(Db), readSingleton(Db), new (reading(Db))().value];
+  await container.withScope(nothing, async (job) => {
+    const before = reads(job);
+    await using(transaction, (overlay) => {
+      for (const value of reads(overlay)) expect(value).toBe(transaction);
+      expect(before.map((db) => db.query())).toEqual(['pool', 'pool', 'pool']);
+    });
+  });
+});
+
+test('an override never copies or rebuilds what injects the service', async () => {
+  const { container } = await openShop();
+  container.bind('shared').to(injecting(Db)).inSingletonScope();
+  const shared = container.get('shared');
+  await container.withScope(
+    (scope) => on('first')(as('ann')(scope)),
+    async (job) => {
+      const unit = job.get(Unit);
+      expect(job.get('shared')).toBe(shared);
+      await withOverrides(on('second'), (overlay) => {
+        expect(overlay.get('shared')).toBe(shared);
+        expect(overlay.get(Unit)).toBe(unit);
+      });
+      expect(unit.save()).toBe('first');
+    },
+  );
+});
+
+test('a scope may override it after building what injects it', async () => {
+  const { container } = await openShop();
+  expect(await container.withScope(as('ann'), (job) => (job.get(Unit), on('tx')(job).get(Unit).save()))).toBe(
+    'tx',
+  );
+});
+
+test("a singleton that was started earlier follows a test's double", async () => {
+  const { container } = await openShop();
+  on('double')(createTestContainer(container));
+  expect(container.get(Repo).save()).toBe('double');
+});
+
+test("a scope's own service follows that scope when no run is active, and inside another's", async () => {
+  const container = await application(shop().container);
+  const unit = on('tenant')(as('ann')(container.createScope())).get(Unit);
+  expect([unit.save(), container.createScope().run(() => unit.save())]).toEqual(['tenant', 'tenant']);
+});
+
+test('a factory and a disposer can use the forwarding object, and the service closes after them', async () => {
+  const { container, closed } = shop();
+  container.bindSingleton('migrations').toService(async (db) => (await tick(), { db, ran: db.query() }), {
+    inject: [Db],
+    dispose: async ({ db }) => (await tick(), closed.push(`flushed to ${db.query()}`)),
+  });
+  await container.start();
+  expect(container.get<any>('migrations').ran).toBe('pool');
+  await container.dispose();
+  expect(closed).toEqual(['flushed to pool', 'pool']);
+});
+
+describe('a scope that is made by hand inside other work, and overrides the service', () => {
+  test("is NO_SCOPE for the work's own objects, which would miss it", async () => {
+    const { container } = shop();
+    container.bindScoped('reader').to(reading(Db));
+    await container.start();
+    await container.withScope(as('ann'), (job) => {
+      const [unit, reader] = [job.get(Unit), job.get<any>('reader')];
+      const byHand = on('tx')(container.createScope());
+      for (const use of [() => unit.save(), () => reader.value.query()])
+        expectFault(
+          thrown(() => byHand.run(use)),
+          'NO_SCOPE',
+          'Db',
+          'withOverrides',
+        );
+    });
+  });
+
+  test('works if it lies below that work', async () => {
+    const { container } = await openShop();
+    const seen = await container.withScope(as('ann'), (job) => {
+      const unit = job.get(Unit);
+      return on('tx')(job.createScope()).run(() => unit.save());
+    });
+    expect(seen).toBe('tx');
+  });
+});
+
+describe('the forwarding object', () => {
+  test('has no then, even if the service has one', async () => {
+    const { db } = await forwarding(connection('pool'));
+    expect(await using({ query() {}, then: jest.fn() }, () => [db.then, 'then' in db])).toEqual([
+      undefined,
+      false,
+    ]);
+    expect((await Promise.resolve(db)) === db).toBe(true);
+  });
+
+  test('reaches private members and getters of the value of that moment', async () => {
+    class Client {
+      #name;
+      constructor(name) {
+        this.#name = name;
+      }
+      get name() {
+        return this.#name;
+      }
+      query(...args) {
+        return [this.#name, ...args];
+      }
+    }
+    const { db } = await forwarding(new Client('pool'));
+    const use = () => [db.name, db.query(1, 2), db instanceof Client];
+    expect([use(), await using(new Client('tx'), use)]).toEqual([
+      ['pool', ['pool', 1, 2], true],
+      ['tx', ['tx', 1, 2], true],
+    ]);
+  });
+
+  test('can be called if the service is a function, as a query builder is', async () => {
+    const builder = (name) => Object.assign((table) => `${table} in ${name}`, { raw: () => name });
+    const { db } = await forwarding(builder('pool'));
+    const use = () => [db('users'), db.raw()];
+    expect([use(), await using(builder('tx'), use)]).toEqual([
+      ['users in pool', 'pool'],
+      ['users in tx', 'tx'],
+    ]);
+  });
+
+  test('has the members of the value of that moment, even a frozen one', async () => {
+    const { db } = await forwarding(connection('pool'));
+    const use = () => [Object.keys(db), 'commit' in db, { ...db }.name];
+    expect([use(), await using(Object.freeze({ name: 'tx', commit() {} }), use)]).toEqual([
+      [['name', 'query'], false, 'pool'],
+      [['name', 'commit'], true, 'tx'],
+    ]);
+  });
+
+  test('has methods that follow the scope even if a constructor took them off it', async () => {
+    const { db } = await forwarding(connection('pool'));
+    const { query } = db;
+    const bound = db.query.bind(db);
+    expect(await using(connection('tx'), () => [query(), bound()])).toEqual(['tx', 'tx']);
+  });
+
+  test('keeps the singleton read-only, and its hidden members hidden', async () => {
+    const { db } = await forwarding({ ...connection('pool'), end() {} }, { expose: ['name', 'query'] });
+    expect(() => (db.name = 'other')).toThrow(/read-only/);
+    expect([db.name, db.end]).toEqual(['pool', undefined]);
+  });
+
+  test('follows an override of one member', async () => {
+    const { db } = await forwarding(connection('pool'));
+    const seen = await withOverrides(
+      (scope) => scope.override(Db, 'query', () => 'stubbed'),
+      () => [db.name, db.query()],
+    );
+    expect(seen).toEqual(['pool', 'stubbed']);
+  });
+
+  test('may itself be the override, and then means the value around the overlay or an error, not an endless loop', async () => {
+    const { db } = await forwarding(connection('pool'));
+    const seen = await using(db, () => db.query()).catch((error) => error.name);
+    expect(['pool', 'SingletonError']).toContain(seen);
+  });
+});
+
+test('an overlay can leave a transaction for the pool', async () => {
+  const { container } = await openShop();
+  const save = () => `${readSingleton(Session, 'user')} in ${readSingleton(Repo).save()}`;
+  const seen = await container.withScope(as('ann'), () =>
+    withOverrides(on('tx'), async () => [await using(readSingleton(Pool), save), save()]),
+  );
+  expect(seen).toEqual(['ann in pool', 'ann in tx']);
+});
+
+describe('a scoped service with followScope', () => {
+  async function audited() {
+    const { container, closed } = shop();
+    container.bindScoped<any>('Log').toService(({ user }) => ({ user: () => user }), {
+      inject: [Session],
+      followScope: true,
+      dispose: (log) => closed.push(`log of ${log.user()}`),
+    });
+    container
+      .bindSingleton<any>('audit')
+      .toService((log) => ({ user: () => log.user() }), { inject: ['Log'] });
+    await container.start();
+    return { container, closed, audit: container.get<any>('audit') };
+  }
+
+  test("gives a singleton each caller's own, made at first use and closed with that scope", async () => {
+    const { container, closed, audit } = await audited();
+    const job = (user) => container.withScope(as(user), async () => (await tick(), audit.user()));
+    expect(await Promise.all([job('ann'), job('bob'), container.withScope(as('idle'), nothing)])).toEqual([
+      'ann',
+      'bob',
+      undefined,
+    ]);
+    expect(closed.sort()).toEqual(['log of ann', 'log of bob']);
+  });
+
+  test('is NO_SCOPE when the singleton is called outside any scope', async () => {
+    const { audit } = await audited();
+    expectFault(
+      thrown(() => audit.user()),
+      'NO_SCOPE',
+      'Log',
+    );
+  });
+
+  test('may be overridden in an overlay, and is built again for one that changes its input', async () => {
+    const { container, audit } = await audited();
+    const seen = await container.withScope(as('ann'), async () => [
+      await withOverrides(
+        (scope) => scope.override('Log', { user: () => 'double' }),
+        () => audit.user(),
+      ),
+      await withOverrides(as('bob'), () => audit.user()),
+      audit.user(),
+    ]);
+    expect(seen).toEqual(['double', 'bob', 'ann']);
+  });
+
+  test('closes after a scoped service that injects it, though it was built later', async () => {
+    const { container, closed } = await audited();
+    const child = container.createChild();
+    child.bindScoped<any>('page').toService((log: any) => ({ log }), {
+      inject: ['Log'],
+      dispose: ({ log }) => closed.push(`page of ${log.user()}`),
+    });
+    await child.withScope(as('ann'), (job) => job.get<any>('page').log.user());
+    expect(closed).toEqual(['page of ann', 'log of ann']);
+  });
+});
+
+test('followScope together with facade: false is LOAD_FAILED', async () => {
+  const container = new SingletonContainer();
+  const wire = async () => {
+    container.bindSingleton(Db).toService(() => ({}), { followScope: true, facade: false } as any);
+    await container.start();
+  };
+  expectFault(await rejection(wire()), 'LOAD_FAILED', 'Db', 'followScope', 'facade');
+});

@@ -98,9 +98,12 @@ export async function withTestsOf(file, use) {
       entered.add(block);
       for (const hook of block.beforeAll) await hook();
     }
-    for (const hook of blocks.flatMap((it) => it.beforeEach)) await hook();
-    await fn();
-    for (const hook of blocks.toReversed().flatMap((it) => it.afterEach)) await hook();
+    try {
+      for (const hook of blocks.flatMap((it) => it.beforeEach)) await hook();
+      await fn();
+    } finally {
+      for (const hook of blocks.toReversed().flatMap((it) => it.afterEach)) await hook();
+    }
     for (const error of expect.getState().suppressedErrors) throw error;
   }
 

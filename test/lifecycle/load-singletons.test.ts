@@ -255,3 +255,17 @@ describe("a child's start()", () => {
     expect(await warningsOf(() => child.start())).toEqual([]);
   });
 });
+
+test.each<[string, (container) => unknown]>([
+  ['a scoped class', (it) => it.bindScoped('orders').to(injecting(Repo))],
+  ['an ordinary class', (it) => it.bind('orders').to(injecting(Repo))],
+])('loadSingletons of %s loads the singletons that it injects', async (_, bind) => {
+  const { container } = shop();
+  bind(container);
+  const scope = container.createScope().override(Settings, 'url', 'test');
+  await scope.loadSingletons('orders');
+  expect([scope.get<any>('orders').parts[0].save(), codeOf(() => scope.get(Mailer))]).toEqual([
+    'test',
+    'NOT_STARTED',
+  ]);
+});

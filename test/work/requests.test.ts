@@ -1,0 +1,189 @@
+// A request is a unit of work, as a job is. What depends on HTTP itself is in hosts/http.
+import { readSingleton, withOverrides } from 'safer-singletons';
+import { scopeOf, scopePerRequest } from 'safer-singletons/http';
+import { createTestContainer } from 'safer-singletons/testing';
+import { listen, until } from '../hosts/http/support.js';
+import { gate, injecting, tick, warningsOf } from '../support.js';
+import {
+  as,
+  Cache,
+  connection,
+  Db,
+  isPending,
+  on,
+  openShop,
+  outcomeOf,
+  Repo,
+  Session,
+  Settings,
+  Unit,
+} from '../wiring.js';
+
+const byPath = (scope, request) => as(request.url.slice(1))(scope);
+
+/** Runs the middlewares in turn and then `work`, and answers with what that gives, or the code of its error. */
+async function serving(middlewares, work) {
+  const server = await listen((request, response) => {
+    const answer = async () =>
+      response.end(JSON.stringify((await outcomeOf(() => work(scopeOf(request), response))) ?? null));
+    middlewares.reduceRight((next, each) => () => each(request, response, next), answer)();
+  });
+  return async (user) => JSON.parse(await server.ask(`/${user}`));
+}
+
+test('overlapping requests each have their own scoped services and their own transaction', async () => {
+  const { container, closed } = await openShop();
+  const ask = await serving([scopePerRequest(container, byPath)], (scope) => {
+    const unit = scope.get(Unit);
+    return withOverrides(
+      on(`tx of ${unit.user}`),
+      async () => (await tick(), [unit.save(), readSingleton(Repo).save()]),
+    );
+  });
+  const users = ['ann', 'bob', 'cy'];
+  expect(await Promise.all(users.map(ask))).toEqual(users.map((user) => [`tx of ${user}`, `tx of ${user}`]));
+  await until(() => closed.length === 3);
+  expect(closed.sort()).toEqual(users.map((user) => `unit of ${user}`));
+});
+
+test("a transaction in a scope made by hand is NO_SCOPE for the request's objects", async () => {
+  const { container } = await openShop();
+  const ask = await serving([scopePerRequest(container, byPath)], (scope) => {
+    const unit = scope.get(Unit);
+    return container
+      .createScope()
+      .override(Db, connection('tx'))
+      .run(() => unit.save());
+  });
+  expect(await ask('ann')).toBe('NO_SCOPE');
+});
+
+test('after the response, values and services with nothing to close remain, and the rest is DISPOSED', async () => {
+  const { container, closed } = await openShop();
+  const child = container.createChild();
+  for (const key of ['built', 'not built']) child.bindScoped(key).toService(() => ({ key }));
+  let scope;
+  const ask = await serving(
+    [scopePerRequest(child, byPath)],
+    (it) => void [(scope = it).get(Unit), it.get('built')],
+  );
+  await ask('ann');
+  await until(() => closed.length);
+  await tick();
+  const keys = [Session, 'built', Unit, Cache, 'not built'];
+  expect(await Promise.all(keys.map((key) => outcomeOf(() => scope.get(key))))).toEqual([
+    { user: 'ann' },
+    { key: 'built' },
+    ...Array(3).fill('DISPOSED'),
+  ]);
+});
+
+test('work that outlives the response can start a job with the values of its request', async () => {
+  const { container, closed } = await openShop();
+  let scope;
+  const ask = await serving([scopePerRequest(container, byPath)], (it) => void (scope = it).get(Unit));
+  await ask('ann');
+  await until(() => closed.length);
+  expect(
+    await scope.withScope(
+      () => {},
+      (job) => job.get(Unit).user,
+    ),
+  ).toBe('ann');
+  expect(closed).toEqual(['unit of ann', 'unit of ann']);
+});
+
+describe('a container that is disposed under a request', () => {
+  async function underWay(work = (scope) => scope.get(Unit).save()) {
+    const { container, closed } = await openShop();
+    const [began, mayEnd] = [gate(), gate()];
+    const ask = await serving([scopePerRequest(container, byPath)], async (scope) => {
+      began.open(scope.get(Unit));
+      await mayEnd.opened;
+      return work(scope);
+    });
+    const answer = ask('ann');
+    await began.opened;
+    return { container, closed, finish: () => (mayEnd.open(), answer) };
+  }
+
+  test('closes its services first', async () => {
+    const { container, closed, finish } = await underWay();
+    await container.dispose();
+    expect([await finish(), closed]).toEqual(['DISPOSED', ['unit of ann', 'pool']]);
+  });
+
+  test('with drain waits for it', async () => {
+    const { container, closed, finish } = await underWay();
+    const disposed = container.dispose({ drain: true });
+    expect([await isPending(disposed), await finish()]).toEqual([true, 'pool']);
+    await disposed;
+    expect(closed).toEqual(['unit of ann', 'pool']);
+  });
+
+  test('with drain, by that request, does not wait for it', async () => {
+    const { container, closed, finish } = await underWay(() =>
+      container.dispose({ drain: true }).then(() => 'stopped'),
+    );
+    expect([await finish(), closed]).toEqual(['stopped', ['unit of ann', 'pool']]);
+  }, 5000);
+});
+
+describe.each<[string, (container) => any[]]>([
+  ['the same container', (it) => [it, it]],
+  ['a child', (it) => [it, it.createChild()]],
+  ['a grandchild', (it) => [it, it.createChild().createChild()]],
+  ['the parent', (it) => [it.createChild(), it]],
+])('a second middleware, for %s,', (_, containersOf) => {
+  async function twice(work, between?) {
+    const { container, closed } = await openShop();
+    const [first, second] = containersOf(container);
+    const inFrench = (scope) => scope.override(Settings, 'locale', 'fr');
+    const middle = (request, _, next) => (between?.(scopeOf(request)), next());
+    const ask = await serving(
+      [scopePerRequest(first, byPath), middle, scopePerRequest(second, inFrench)],
+      work,
+    );
+    return { container, closed, ask };
+  }
+
+  test("keeps the first one's values beside its own", async () => {
+    const { ask } = await twice(() => [readSingleton(Unit).user, readSingleton(Settings, 'locale')]);
+    expect(await Promise.all(['ann', 'bob'].map(ask))).toEqual([
+      ['ann', 'fr'],
+      ['bob', 'fr'],
+    ]);
+  });
+
+  test('closes each scoped service of the request once', async () => {
+    const units = new Set();
+    const use = (scope) => void units.add(scope.get(Unit));
+    const { container, closed, ask } = await twice(use, use);
+    await ask('ann');
+    await container.dispose({ drain: true });
+    expect(closed).toEqual([...Array(units.size).fill('unit of ann'), 'pool']);
+  });
+
+  test('leaves no object of the first reading past a transaction', async () => {
+    let unit;
+    const { ask } = await twice(
+      () => withOverrides(on('tx'), () => unit.save()),
+      (scope) => (unit = scope.get(Unit)),
+    );
+    expect(await ask('ann')).toBe('tx');
+  });
+});
+
+test('requests that copy a shared service warn once, but not in a test', async () => {
+  const { container } = await openShop();
+  for (const key of ['Limiter', 'TestedLimiter'])
+    container.bind(key).to(injecting(Settings)).inSingletonScope();
+  const scoped = scopePerRequest(container, (scope) => scope.override(Settings, 'locale', 'fr'));
+  const ask = await serving([scoped], (scope, { req }) => void scope.get(req.url.slice(1)));
+  const twice = (key) => warningsOf(async () => [await ask(key), await ask(key)]);
+  expect(await twice('Limiter')).toEqual([
+    expect.stringMatching(/Limiter.*Settings.*bindSingleton.*bindScoped/),
+  ]);
+  createTestContainer(container);
+  expect(await twice('TestedLimiter')).toEqual([]);
+});

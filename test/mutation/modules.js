@@ -10,8 +10,17 @@ const CACHE = join(import.meta.dirname, 'node_modules/.cache');
 const compiled = new Map();
 const packages = new Map();
 
+/** A step of the compiler that turns `import.meta`, which CommonJS lacks, into a variable. */
+const renameImportMeta = (ts) => (context) => {
+  const visit = (node) =>
+    ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword
+      ? ts.factory.createIdentifier('__meta')
+      : ts.visitEachChild(node, visit, context);
+  return visit;
+};
+
 function transpile(source, fileName) {
-  const cached = join(CACHE, createHash('sha256').update(source).digest('hex'));
+  const cached = join(CACHE, createHash('sha256').update(`${transpile}${source}`).digest('hex'));
   if (!existsSync(cached)) {
     const compilerOptions = {
       module: 'commonjs',
@@ -21,7 +30,9 @@ function transpile(source, fileName) {
     };
     const ts = createRequire(fileName)('typescript');
     mkdirSync(CACHE, { recursive: true });
-    writeFileSync(cached + process.pid, ts.transpileModule(source, { fileName, compilerOptions }).outputText);
+    const transformers = { before: [renameImportMeta(ts)] };
+    const { outputText } = ts.transpileModule(source, { fileName, compilerOptions, transformers });
+    writeFileSync(cached + process.pid, outputText);
     renameSync(cached + process.pid, cached);
   }
   return readFileSync(cached, 'utf8');
@@ -29,14 +40,14 @@ function transpile(source, fileName) {
 
 function compile(file, names) {
   const code = transpile(readFileSync(file, 'utf8'), file)
-    .replaceAll('import.meta.url', JSON.stringify(pathToFileURL(file)))
-    .replaceAll('import.meta.dirname', '__dirname')
     // Stryker goes on counting coverage while it tries a mutant, which takes most of the time.
     .replace(/function stryCov_\w+\(\) \{/, '$& if (!__stryker__.currentTestId) return;');
   // A test file may await at its top level.
   const kind = file.endsWith('.test.ts') ? 'async function' : 'function';
   const parameters = `module, exports, require, __dirname, { ${names} }`;
-  return runInThisContext(`(${kind} (${parameters}) { return (${kind} () {${code}\n})(); })`, file);
+  const meta = JSON.stringify({ url: pathToFileURL(file), dirname: dirname(file) });
+  const body = `const __meta = ${meta}; return (${kind} () {${code}\n})();`;
+  return runInThisContext(`(${kind} (${parameters}) { ${body} })`, file);
 }
 
 /** The TypeScript file that an import means, as jest.config.js maps it. */

@@ -139,3 +139,53 @@ test.each<[string, object]>([
   expect(error.code).toBe('LOAD_FAILED');
   expect(error.message).toMatch(/shared.*callbacks/s);
 });
+
+describe('a task that is queued while a service is built', () => {
+  /** A service that queues a task at once, behind one of the scope that is active. */
+  const warming = (queue) => ({ warmed: queue.add(async () => (await tick(), locale())) });
+  const inLocale = (container, name) => container.createScope().override(Settings, 'locale', name);
+
+  test.each<[string, (container) => unknown]>([
+    ['a transient', (it) => it.bind('warm').toResolvedValue(warming, ['shared'])],
+    ['a scoped service', (it) => it.bindScoped('warm').toService(warming, { inject: ['shared'] })],
+    [
+      'an async scoped service',
+      (it) =>
+        it
+          .bindScoped('warm')
+          .toService(async (queue) => (await tick(), warming(queue)), { inject: ['shared'] }),
+    ],
+  ])("runs in the scope that %s is built for, with or without another's run", async (_, bind) => {
+    const { container, shared } = await sharing(new Queue(), { callbacks: ['add'] });
+    const child = container.createChild();
+    bind(child);
+    const warm = (name) => {
+      const scope = inLocale(child, name);
+      try {
+        return scope.get('warm').warmed;
+      } catch {
+        return scope.getAsync('warm').then(({ warmed }) => warmed);
+      }
+    };
+    const seen = [warm('fr'), ...inLocale(container, 'de').run(() => [shared.add(locale), warm('it')])];
+    expect(await Promise.all(seen)).toEqual(['fr', 'de', 'it']);
+  });
+
+  test("may read what a singleton's factory injects, though the start is not over", async () => {
+    const { container } = shop();
+    container.bindSingleton('queue').toService(() => new Queue(), { callbacks: ['add'] });
+    container
+      .bindSingleton('warm')
+      .toData(async (queue: any) => (await tick(), queue.add(locale)), { inject: ['queue', Settings] });
+    await container.start();
+    expect(container.get('warm')).toBe('en');
+  });
+});
+
+test("a task that a test queues stays that test's, and never reads the live value after it", async () => {
+  const { shared } = await sharing(new EventEmitter(), { callbacks: ['on'] });
+  const test = createTestContainer();
+  shared.on('tick', locale);
+  await test.dispose();
+  expect(await outcomeOf(() => shared.emit('tick'))).toBe('DISPOSED');
+});

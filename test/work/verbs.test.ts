@@ -2,7 +2,7 @@
 import { jest } from '@jest/globals';
 import { readSingleton, withOverrides } from 'safer-singletons';
 import { gate, rejection, tick, warningsOf } from '../support.js';
-import { as, on, outcomeOf, Repo, Session, shop, Unit } from '../wiring.js';
+import { as, Mailer, on, outcomeOf, Repo, Session, shop, Unit } from '../wiring.js';
 
 describe.each<[string, (container) => any]>([
   ['withScope', (container) => (setUp, work) => container.withScope(setUp, work)],
@@ -141,4 +141,42 @@ describe.each<[string, (container) => any]>([
     );
     expect(seen).toEqual(['ann', 'tx']);
   });
+});
+
+test.each<[string, (container) => any]>([
+  ['withScope', (container) => (setUp, work) => container.withScope(setUp, work)],
+  ['withOverrides', () => withOverrides],
+])("%s in a singleton's factory may read what that factory injects, and nothing else", async (_, verbOf) => {
+  const { container } = shop();
+  const migrate = async () => (
+    await tick(),
+    [readSingleton(Repo).save(), await outcomeOf(() => readSingleton(Mailer))]
+  );
+  container
+    .bindSingleton('migrations')
+    .toData(() => verbOf(container)(on('tx'), migrate), { inject: [Repo] });
+  await container.start();
+  expect(container.get('migrations')).toEqual(['tx', 'NOT_STARTED']);
+});
+
+test('the warning for a scope that fails to close after its work has failed shows each failure', async () => {
+  const { container } = shop();
+  const failures = [new Error('could not flush'), 'could not unlock', undefined];
+  failures.forEach((failure, index) =>
+    container.bindScoped(`broken${index}`).toService(() => ({}), { dispose: () => Promise.reject(failure) }),
+  );
+  const work = (scope) => (
+    failures.forEach((_, index) => scope.get(`broken${index}`)),
+    Promise.reject(new Error('no'))
+  );
+  const [warning] = await warningsOf(() => rejection(container.withScope(() => {}, work)));
+  expect(warning).toMatch(/failed to close.*\nundefined\ncould not unlock\nError: could not flush\n +at /);
+});
+
+test('a set-up that is no function is refused before the work runs', async () => {
+  const work = jest.fn();
+  expect((await rejection(shop().container.withScope(undefined as any, work))).message).toContain(
+    'takes two functions',
+  );
+  expect(work).not.toHaveBeenCalled();
 });

@@ -312,3 +312,82 @@ test('a long job keeps nothing of a transaction that has ended', async () => {
     expect(await isCollected(finished)).toBe(true);
   });
 });
+
+describe('an object from scope.get, called in an overlay that was opened outside any run,', () => {
+  async function outsideRun() {
+    const { container, closed } = shop();
+    container.bindScoped('page').toService(({ locale }, { user }) => ({ text: `${user} in ${locale}` }), {
+      inject: [Settings, Session],
+      dispose: ({ text }) => closed.push(text),
+    });
+    await application(container);
+    const scope = as('ann')(container.createScope());
+    const reader = (key) => scope.adopt(new (reading(key))());
+    return { container, closed, scope, reader };
+  }
+
+  test('sees each of several nested overlays', async () => {
+    const { scope, reader } = await outsideRun();
+    const [unit, settings] = [scope.get(Unit), reader(Settings)];
+    const seen = () => [unit.save(), settings.value.locale];
+    expect(await withOverrides(on('tx'), async () => [await withOverrides(inFrench, seen), seen()])).toEqual([
+      ['tx', 'fr'],
+      ['tx', 'en'],
+    ]);
+  });
+
+  test('sees an override that the overlay makes later', async () => {
+    const unit = (await outsideRun()).scope.get(Unit);
+    expect(
+      await withOverrides(on('first'), (overlay) => [unit.save(), (on('second')(overlay), unit.save())]),
+    ).toEqual(['first', 'second']);
+  });
+
+  test("shares its scope's services, and gets one built again that closes with the overlay", async () => {
+    const { closed, scope, reader } = await outsideRun();
+    const [cache, page] = [reader(Cache), reader('page')];
+    await withOverrides(inFrench, () => {
+      expect(cache.value).toBe(scope.get(Cache));
+      expect([page.value.text, page.value === page.value]).toEqual(['ann in fr', true]);
+    });
+    expect([closed, page.value.text]).toEqual([['ann in fr'], 'ann in en']);
+  });
+
+  test('is DISPOSED in work that outlives the overlay', async () => {
+    const unit = (await outsideRun()).scope.get(Unit);
+    let late;
+    await withOverrides(on('tx'), () => void (late = tick().then(() => outcomeOf(unit.save))));
+    expect(await late).toBe('DISPOSED');
+  });
+
+  test('does not hold up a drain that the overlay calls', async () => {
+    const { container, closed, scope } = await outsideRun();
+    const unit = scope.get(Unit);
+    await withOverrides(on('tx'), () => (unit.save(), container.dispose({ drain: true })));
+    expect(closed).toEqual(['pool']);
+  }, 5000);
+});
+
+test("an object of one job reads its own values in another job, and is NO_SCOPE for that job's transaction", async () => {
+  const { container } = await openShop();
+  await container.withScope(as('ann'), (job) => {
+    const [unit, session] = [job.get(Unit), job.adopt(new (reading(Session, 'user'))())];
+    return container.withScope(
+      (scope) => on('tenant')(as('bob')(scope)),
+      async () => {
+        expect([session.value, unit.save(), await withOverrides(on('tx'), () => session.value)]).toEqual([
+          'ann',
+          'pool',
+          'ann',
+        ]);
+        expectFault(
+          await rejection(withOverrides(on('tx'), unit.save)),
+          'NO_SCOPE',
+          'Db',
+          'other work',
+          'callbacks',
+        );
+      },
+    );
+  });
+});

@@ -1,6 +1,7 @@
 import { release, scopeForRequest, type Scope } from '../../container/scope.js';
 import { fault } from '../../errors.js';
 import { ambient } from '../../context/frames.js';
+import { isThenable } from '../../readonly/kinds.js';
 import { checkSettings, warnOfFailedClose, type Parent } from '../settings.js';
 import { followBody } from './follow-body.js';
 import { hasStream } from './has-stream.js';
@@ -91,8 +92,10 @@ export function scopePerFetch<Incoming extends Request = Request>(
       visit.scope = scope;
 
       const handle = async (): Promise<unknown> => {
-        await setUp?.(scope, request);
-        return handler.call(this, request, ...rest);
+        // Each turn of the promise queue is a measurable part of a request, and `return await` takes fewer than `return`.
+        const ready = setUp?.(scope, request);
+        if (isThenable(ready)) await ready;
+        return await handler.call(this, request, ...rest);
       };
       // Only the outermost wrapper knows which response is sent, so it closes every scope.
       if (outer) return scope.run(handle);

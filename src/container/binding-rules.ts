@@ -38,12 +38,16 @@ export function checkBind(container: ContainerState, key: Id): void {
 /** Hears of each binding that is about to be added, whichever way it comes. */
 export function onBind(container: ContainerState, key: Id): void {
   checkBind(container, key);
-  // A service that is still being built may be the very one that has a class autobound.
-  if (container.kind === 'test' || container.overrides.length)
-    asPartOf(`${nameOf(key)} was bound`, () =>
-      refuseCaptured(container, { key, steps: [] }, ({ finished }) => finished > 0),
-    );
+  refuseCapturedKey(container, key, 'bound');
   dropOverrides(container, (other) => other === key);
+}
+
+/** A service that is still being built does not count, since it may be the very one that has a class autobound. */
+function refuseCapturedKey(container: ContainerState, key: Id, verb: string): void {
+  if (container.kind !== 'test' && !container.overrides.length) return;
+  asPartOf(`${nameOf(key)} was ${verb}`, () =>
+    refuseCaptured(container, { key, steps: [] }, ({ finished }) => finished > 0),
+  );
 }
 
 /** Forgets a container's overrides of some keys, as a later `bind` or `unbind` must. */
@@ -87,6 +91,7 @@ export function prepareUnbind(container: ContainerState, target: Id | BindingIde
   }
   if (container.declared.has(target))
     asPartOf(`${nameOf(target)} was unbound or rebound`, () => refuseSealed(container));
+  refuseCapturedKey(container, target, 'unbound or rebound');
   container.declared.delete(target);
   dropOverrides(container, (key) => key === target);
   prepareRemoval(container, container.bindings.own(target));

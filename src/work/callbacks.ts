@@ -1,4 +1,12 @@
-import { ambient, currentDisposer, currentFrame, enter, NO_FRAME, type Frame } from '../context/frames.js';
+import {
+  ambient,
+  currentBuild,
+  currentDisposer,
+  currentFrame,
+  enter,
+  NO_FRAME,
+  type Frame,
+} from '../context/frames.js';
 import type { Method } from '../readonly/kinds.js';
 
 /**
@@ -11,16 +19,25 @@ export function callOutsideScope(method: Method, self: unknown, args: unknown[])
   const handler: ProxyHandler<Method> = {
     apply: (callback, receiver, values) => enter(frame, () => Reflect.apply(callback, receiver, values)),
   };
-  const given = args.map((each) => (typeof each === 'function' ? new Proxy(each as Method, handler) : each));
+  const inCallersScope = (value: unknown): unknown => (isFunction(value) ? new Proxy(value, handler) : value);
+  // A method such as `addAll` takes its tasks in a list.
+  const given = args.map((each) =>
+    Array.isArray(each) && each.some(isFunction) ? each.map(inCallersScope) : inCallersScope(each),
+  );
   return enter(NO_FRAME, () => Reflect.apply(method, self, given));
+}
+
+function isFunction(value: unknown): value is Method {
+  return typeof value === 'function';
 }
 
 function callersFrame(): Frame {
   const frame = currentFrame();
-  if (frame?.scope && (!ambient.build || ambient.build === frame.build)) return frame;
-  if (frame?.build && frame.build === (ambient.build ?? frame.build)) return frame;
+  const build = currentBuild();
+  // A frame knows when its build has ended. A build on the call stack ends before any callback can run.
+  if (frame && build === frame.build && (frame.scope ?? build)) return frame;
   return {
-    scope: ambient.build?.scope ?? ambient.findTestContainer?.(),
+    scope: build?.scope ?? ambient.findTestContainer?.(),
     build: undefined,
     closing: currentDisposer(),
   };

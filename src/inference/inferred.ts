@@ -11,6 +11,22 @@ import { currentCopy, openCopy } from './copies.js';
 import { holderOf } from './holders.js';
 import { warnOfCopy } from './warning.js';
 
+/** The plan of a binding with `inSingletonScope()`, for the scopes of one shape. */
+export function inferredPlan(answer: Answer, make: Plan): Plan {
+  const { home, id } = answer.provider;
+  const binding = answer.provider.binding as ValueBinding;
+  /** The cell in the binding's own container, once that is known to be the one for this shape. */
+  let shared: Cell | undefined;
+  return (build) => {
+    const { cache } = binding;
+    if (cache.isRight && shared?.state === 'ready' && shared.value === cache.value)
+      return take(shared, build);
+    const value = inferredValue(answer, make, build);
+    if (holderOf(answer, build.scope) === home) shared = home.cells?.get(id);
+    return value;
+  };
+}
+
 /** Gives the value of a binding with `inSingletonScope()` for a scope: an ancestor's if it can, else its own copy. */
 export function inferredValue(answer: Answer, make: Plan, asking: Build): unknown {
   const holder = holderOf(answer, asking.scope);
@@ -68,7 +84,7 @@ function obtain(
   const { provider } = answer;
   if (
     isTooLate(answer, holder) &&
-    holder.container.bindings.hasDeactivations(provider.binding as ValueBinding)
+    holder.container.bindings.deactivations(provider.binding as ValueBinding).length
   )
     throw disposedError(holder);
   if (holder === provider.home) return buildAtHome(provider, make, asking);

@@ -156,8 +156,9 @@ export class Bindings {
     this.addUnheard({ ...binding, isSatisfiedBy: () => false, onDeactivation, cache } as Binding);
   }
 
-  hasDeactivations(binding: ValueBinding): boolean {
-    if (binding.onDeactivation || lifecycleMethods(binding, 'preDestroy').length) return true;
+  /** Whether a binding has an `onDeactivation` handler, of its own or in this container or an ancestor. */
+  hasHandlers(binding: ValueBinding): boolean {
+    if (binding.onDeactivation) return true;
     if (!this.mayHaveDeactivations()) return false;
     const [handler] = this.services.deactivationService.get(binding.serviceIdentifier) ?? [];
     return handler !== undefined;

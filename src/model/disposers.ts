@@ -38,7 +38,8 @@ export function noteMade(cell: Cell, given: readonly unknown[] | undefined): voi
   // A singleton always ends with its container.
   cell.isClosable =
     lifetime === 'singleton' ||
-    (declared?.kind === 'service' && !!(declared.dispose ?? ownCloserOf(made) ?? preDestroyOf(cell)[0]));
+    (declared?.kind === 'service' &&
+      (declared.dispose !== undefined || hasPreDestroy(cell) || ownCloserOf(made) !== undefined));
   if (!hasDisposers(cell)) return;
   mustClose(cell.holder);
   if (!isObject(made) || given?.includes(made) || isProtected(made)) return;
@@ -53,7 +54,11 @@ export function hasDisposers(cell: Cell): boolean {
   const binding = bindingOf(cell);
   // A child's copy of a constant is the parent's very object, and so is the parent's to close.
   if (binding.type === 'ConstantValue' && isCopy(cell)) return false;
-  return cell.holder.container.bindings.hasDeactivations(binding);
+  return hasPreDestroy(cell) || cell.holder.container.bindings.hasHandlers(binding);
+}
+
+function hasPreDestroy(cell: Cell): boolean {
+  return (cell.provider.hasPreDestroy ??= preDestroyOf(cell).length > 0);
 }
 
 /** Gives the steps that close a cell's value. The cell no longer counts as open afterwards. */
@@ -82,6 +87,7 @@ export function takeDisposers(cell: Cell): readonly Disposer[] {
 function statedFor(cell: Cell): readonly Disposer[] {
   const { declared } = cell.provider;
   if (!declared) return cell.holder.container.bindings.deactivations(bindingOf(cell));
+  if (!hasPreDestroy(cell)) return declared.dispose ? [declared.dispose] : [];
   const steps: Disposer[] = preDestroyOf(cell).map(
     (name) => (service: Members) => (service[name] as Method)(),
   );

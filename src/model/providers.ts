@@ -23,6 +23,7 @@ export function providerOf(binding: Binding, home: ContainerState): Provider {
     lifetime,
     binding,
     factory: factoryOf(binding),
+    hasPreDestroy: undefined,
     declared: undefined,
   };
 }
@@ -49,6 +50,7 @@ export function declare(
     lifetime,
     binding,
     factory: factoryOf(binding),
+    hasPreDestroy: undefined,
     declared,
   };
 }

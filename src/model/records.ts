@@ -31,6 +31,8 @@ export interface Provider {
   readonly binding: Binding;
   /** Whether a function of the user's makes the value, and of which kind. */
   readonly factory: 'sync' | 'async' | undefined;
+  /** Its class has a `@preDestroy` method. That is looked up when it is first asked. */
+  hasPreDestroy: boolean | undefined;
   /** The rest of what was said to one of the two binders. */
   readonly declared: Declaration | undefined;
 }

@@ -16,7 +16,7 @@ export function isObject(value: unknown): value is Members {
 }
 
 /** Gives a text such as `[object Date]`. Comparing that is quicker than cutting the tag out of it. */
-function labelOf(value: unknown): string {
+export function labelOf(value: unknown): string {
   try {
     return Object.prototype.toString.call(value);
   } catch {

@@ -1,7 +1,7 @@
 import type { BindingActivation, ResolutionContext } from 'inversify';
 import { newBuild } from '../context/frames.js';
-import { inferredValue } from '../inference/inferred.js';
-import { lifecycleMethods, type Dependency, type ValueBinding } from '../inversify/dependency.js';
+import { inferredPlan, inferredValue } from '../inference/inferred.js';
+import { lifecycleMethods, type Dependency } from '../inversify/dependency.js';
 import { ownHandlers } from '../model/changes.js';
 import { searchFields } from '../model/declared-fields.js';
 import { injectedBy } from '../model/graph.js';
@@ -30,7 +30,7 @@ export interface Links {
 
 /** The plan of one provider, which makes a value as often as its lifetime says. */
 export function compileAnswer(answer: Answer, scope: ScopeState, links: Links): Plan {
-  const { id, lifetime, home } = answer.provider;
+  const { id, lifetime } = answer.provider;
   if (lifetime === 'transient') return compileMaking(answer, scope, links);
 
   const make = makingOf(answer, links);
@@ -41,13 +41,8 @@ export function compileAnswer(answer: Answer, scope: ScopeState, links: Links): 
       return (build) => unsetInput(answer, build);
     case 'perGet':
       return (build) => oncePerGet(id, make, build);
-    default: {
-      const binding = answer.provider.binding as ValueBinding;
-      return (build) =>
-        build.scope === home && !build.cell && binding.cache.isRight
-          ? binding.cache.value
-          : inferredValue(answer, make, build);
-    }
+    default:
+      return inferredPlan(answer, make);
   }
 }
 

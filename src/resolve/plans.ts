@@ -1,4 +1,5 @@
 import type { GetAllOptions, ResolutionContext } from 'inversify';
+import { isSettled } from '../cells/supplied.js';
 import { ambient, currentBuild, currentFrame, newBuild, withinAsync } from '../context/frames.js';
 import { inContext, refusal } from '../errors.js';
 import { dependencyOn, type Dependency } from '../inversify/dependency.js';
@@ -19,7 +20,7 @@ import {
   sourceOf,
 } from '../model/sources.js';
 import { readPlain, withoutThen } from '../readonly/index.js';
-import { isThenable } from '../readonly/kinds.js';
+import { isBytes, isThenable } from '../readonly/kinds.js';
 import { answersIn, check, notBound, refuseUnplannable } from './check.js';
 import { abandon, after, withArguments } from './construct.js';
 import { forwarderOf } from './forwarder.js';
@@ -143,21 +144,19 @@ function compile(dependency: Dependency, scope: ScopeState): Plan {
 // Each kind of plan is made in a function of its own, where it cannot capture the scope that it was compiled in.
 
 function supplied({ key, many }: Dependency, source: Source, read: (scope: ScopeState) => unknown): Plan {
-  // Asking a facade for its `then` is slow. Only a container's own value is remembered, since a plan outlives a request.
-  const isShared = !source.layers.length && source.loadedAt === undefined;
-  let hasNoThen: unknown;
+  // A container's singleton is the same for every scope of a shape. A scope's own value must not be kept in a plan.
+  const isShared = !many && !source.layers.length && source.loadedAt === undefined;
+  let shared: unknown;
   return (build) => {
-    let value: unknown;
+    if (shared !== undefined) return (build.ready = shared);
     try {
-      value = read(build.scope);
+      const value = withoutThen(read(build.scope));
+      // Each reader of a byte array gets a copy of its own.
+      if (isShared && isSettled(source, build.scope, []) && !isBytes(value)) shared = value;
+      return (build.ready = many ? [value] : value);
     } catch (error) {
       throw inContext(error, `${nameOf(key)} was resolved`);
     }
-    if (value !== hasNoThen) {
-      value = withoutThen(value);
-      if (isShared) hasNoThen = value;
-    }
-    return (build.ready = many ? [value] : value);
   };
 }
 

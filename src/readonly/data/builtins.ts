@@ -1,4 +1,4 @@
-import { detached, isPlain, oncePerClass, prototypesOf, tagOf, type Method } from '../kinds.js';
+import { detached, isPlain, labelOf, oncePerClass, prototypesOf, tagOf, type Method } from '../kinds.js';
 
 // A "built-in" here is a Date, a Map or another standard object whose state Object.freeze does not reach.
 
@@ -13,6 +13,8 @@ const COPIERS = new Map<string, (source: never) => object>([
   ['Set', () => new Set()],
 ]);
 
+const LABELS = new Map([...COPIERS.keys()].map((name) => [name, `[object ${name}]`]));
+
 /** Matches the names of the methods through which a built-in changes. */
 export const BUILTIN_WRITER = /^(set|add|append|delete|clear|sort|compile|getOrInsert)/;
 
@@ -26,7 +28,7 @@ const builtinBaseOf = oncePerClass((instance) => {
 /** Names the built-in class that an object is of, or extends. The tag alone would also admit MobX's imitation of a Map. */
 export function builtinOf(object: object): string | undefined {
   const base = isPlain(object) ? undefined : builtinBaseOf(object);
-  return base && base === tagOf(object) ? base : undefined;
+  return base && LABELS.get(base) === labelOf(object) ? base : undefined;
 }
 
 export function isCollection(object: object): boolean {

@@ -14,6 +14,7 @@ import {
 import type { Guards } from './guards.js';
 import { isOfDataKind, isRecord } from './looks.js';
 import { addMember, emptyCopyOf, freezeCopy, holding } from './shell.js';
+import { SmallMap } from './small-map.js';
 
 /** Where an object was found: under the name `step` of the object at `parent`. The root has no parent. */
 export interface Place {
@@ -65,7 +66,7 @@ interface Draft extends Place {
 /** Protects one value. It reads each object once, and does not recurse, since deep data would overflow the stack. */
 class Copier {
   /** What readers get for each object met so far. It keeps cycles and shared parts in their shape. */
-  readonly #results = new Map<object, object>();
+  readonly #results = new SmallMap();
   readonly #unfinished: Draft[] = [];
   #instances: Draft[] | undefined;
 
@@ -88,7 +89,7 @@ class Copier {
     let result = this.#results.get(value);
     if (!result) {
       result = isExempt(value) ? value : (this.rules.known?.(value) ?? this.#begin(value, parent, step));
-      this.#results.set(value, result);
+      this.#results.add(value, result);
     }
     return result;
   }
@@ -96,12 +97,13 @@ class Copier {
   /** Copies the members of one object, unless the rules put something else in its place. */
   #begin(source: object, parent: Place | undefined, step: PropertyKey): object {
     const { rules } = this;
-    let looksLikeData = isOfDataKind(source);
+    const isPlainSource = isPlain(source);
+    let looksLikeData = isOfDataKind(source, isPlainSource);
     let standIn = looksLikeData ? undefined : rules.substitute(source, { parent, step });
     if (standIn) return standIn;
-    if (isBytes(source)) return this.#note(source, detached(source) as object);
+    if (!isPlainSource && isBytes(source)) return this.#note(source, detached(source) as object);
 
-    const inPlace = rules.inPlace === true && canFreezeInPlace(source);
+    const inPlace = rules.inPlace === true && !isPlainSource && canFreezeInPlace(source);
     let copy: object;
     if (inPlace) copy = Object.create(null);
     else copy = looksLikeData ? shellOf(source) : emptyCopyOf(source, rules.guards.protect);
@@ -117,10 +119,12 @@ class Copier {
       const isBookkeeping = typeof name === 'symbol' && !member.enumerable;
       const isGetter = 'get' in member && !isBookkeeping;
       const isAdded = addMember(copy, name, isGetter ? this.#guardedGetter(source, name, member) : member);
-      if (isAdded && isObject(member.value) && !isBookkeeping) (nested ??= []).push(name);
+      if (!isAdded || !isObject(member.value) || isBookkeeping) continue;
+      if (nested) nested.push(name);
+      else nested = [name];
     }
 
-    const hasEntries = isCollection(source);
+    const hasEntries = !isPlainSource && isCollection(source);
     const draft: Draft = { parent, step, source, copy, nested, hasEntries, inPlace };
     // Finishing at once what holds no objects keeps the list short when an array has a million of them.
     if (nested || hasEntries) this.#unfinished.push(draft);
@@ -196,7 +200,6 @@ function readerOf(source: object, name: PropertyKey): () => unknown {
 /** Whether an object is a class instance whose members can all be replaced with their protected forms. */
 function canFreezeInPlace(object: object): boolean {
   return (
-    !isPlain(object) &&
     !builtinOf(object) &&
     Object.isExtensible(object) &&
     Reflect.ownKeys(object).every((name) => Object.getOwnPropertyDescriptor(object, name)!.configurable)

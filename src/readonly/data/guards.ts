@@ -105,8 +105,11 @@ export class Guards {
       guards = Array.from(hazards, ([name, hazard]) => ({ name, guard: this.#guardOf(hazard) }));
       this.#byHazards.set(hazards, guards);
     }
-    for (const { name, guard } of guards)
-      if (!Object.hasOwn(instance, name)) Object.defineProperty(instance, name, guard);
+    const own = Object.getOwnPropertyNames(instance);
+    for (const { name, guard } of guards) {
+      const mayHaveIt = own.length > 0 || typeof name === 'symbol';
+      if (!mayHaveIt || !Object.hasOwn(instance, name)) Object.defineProperty(instance, name, guard);
+    }
   }
 
   #guardOf({ kind, member, isPrivate }: Hazard): PropertyDescriptor {

@@ -19,9 +19,9 @@ const addsNoMethods = oncePerClass((instance) =>
 );
 
 /** Whether an object is of a kind that data is made of. A record of that kind may still have methods of its own. */
-export function isOfDataKind(object: object): boolean {
+export function isOfDataKind(object: object, plain = isPlain(object)): boolean {
   if (hasUnlistedMembers(object)) return false;
-  if (isPlain(object) || isBytes(object)) return true;
+  if (plain || isBytes(object)) return true;
   return (Array.isArray(object) || builtinOf(object) !== undefined) && addsNoMethods(object);
 }
 

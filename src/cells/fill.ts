@@ -18,8 +18,7 @@ export function take(cell: Cell, asking: Build): unknown {
   const { holder } = cell;
   if (cell.state === 'closed' || (holder.stage === 'closing' && isWithheld(holder) && hasDisposers(cell)))
     throw disposedError(holder);
-  const asker = asking.cell;
-  if (asker && (asker.changes || !cell.finished)) hold(asker, cell);
+  hold(asking.cell, cell);
   return cell.finished ? (asking.ready = cell.value) : join(cell, asking);
 }
 
@@ -33,10 +32,14 @@ export function isTooLate(answer: Answer, holder: ScopeState): boolean {
   if (holder.stage !== 'open') return holder.stage !== 'closing' || isWithheld(holder);
   let above = holder.parent;
   while (above && above.stage !== 'closing') above = above.parent;
-  if (!above || !isWithheld(holder)) return false;
+  return above !== undefined && isWithheld(holder) && wouldHoldClosing(answer, holder, above);
+}
 
-  // A request may go on while its container closes, as when a disposer waits for a server. But it must not come to hold
-  // something that has begun to close.
+/**
+ * A request may go on while its container closes, as when a disposer waits for a server. But it must not come to hold
+ * something that has begun to close.
+ */
+function wouldHoldClosing(answer: Answer, holder: ScopeState, above: ScopeState): boolean {
   const used = allUsedBy(holder, edgesDeclared(answer, 'all'));
   const hasBegun = ({ provider, state }: Cell): boolean =>
     (state === 'closing' || state === 'closed') && used.has(provider.id);
@@ -60,17 +63,15 @@ export function fill(cell: Cell, make: Plan, asking: Build): unknown {
   const build = buildFor(holder, cell, loading, asking.isAsync);
   if (holder === asking.scope) build.outer = asking;
   if (loading?.holder === holder) cell.attempt = loading.attempt;
-  if (asking.cell) hold(asking.cell, cell);
+  if (asking.cell) cell.waiters = [asking.cell];
+  hold(asking.cell, cell);
   cell.state = 'loading';
 
   const outer = ambient.build;
   let made: unknown;
   try {
     ambient.build = build;
-    // A timer that a shared service sets while it is built must not stay in the request that happened to ask first.
-    made = mustFollow(cell, build)
-      ? withinAsync(build, () => make(build), holder === provider.home ? undefined : holder)
-      : make(build);
+    made = mustFollow(cell, build) ? makeFollowed(make, build) : make(build);
   } catch (error) {
     cell.state = 'empty';
     throw error;
@@ -83,11 +84,17 @@ export function fill(cell: Cell, make: Plan, asking: Build): unknown {
   return whenMade(cell, made, build);
 }
 
+function makeFollowed(make: Plan, build: Build): unknown {
+  const { holder, provider } = build.cell!;
+  // A timer that a shared service sets while it is built must not stay in the request that happened to ask first.
+  return withinAsync(build, () => make(build), holder === provider.home ? undefined : holder);
+}
+
 function whenMade(cell: Cell, made: PromiseLike<unknown>, build: Build): Promise<unknown> {
   const pending = Promise.resolve(made).then(
     (arrived) => finish(cell, arrived, build),
     (error: unknown) => {
-      cell.pending = undefined;
+      cell.pending = cell.waiters = undefined;
       if (cell.state === 'loading') cell.state = 'empty';
       throw error;
     },

@@ -12,6 +12,7 @@ const STUCK_AFTER_MS = 500;
 /** Gives the promise of a value that is being built already. It fails if that build is itself waiting for the asker. */
 export function join(cell: Cell, asking: Build): Promise<unknown> {
   const { pending, provider } = cell;
+  if (asking.cell) (cell.waiters ??= []).push(asking.cell);
   const chain = asking.cell && chainOfWaits(cell, asking.cell);
   // With no promise yet, the cell's own build is further up the call stack.
   if (!pending) throw circular(chain ?? [cell]);
@@ -28,15 +29,15 @@ export function join(cell: Cell, asking: Build): Promise<unknown> {
 
 /** The unfinished cells from `first` to `last`, of which each has asked for the next. */
 function chainOfWaits(first: Cell, last: Cell): Cell[] | undefined {
-  const askers = new Map<Cell, Cell | undefined>([[first, undefined]]);
-  for (const cell of askers.keys()) {
+  const awaited = new Map<Cell, Cell | undefined>([[last, undefined]]);
+  for (const cell of awaited.keys()) {
     if (cell.finished || cell.state === 'empty') continue;
-    if (cell === last) {
+    if (cell === first) {
       const chain: Cell[] = [];
-      for (let link: Cell | undefined = cell; link; link = askers.get(link)) chain.push(link);
-      return chain.reverse();
+      for (let link: Cell | undefined = cell; link; link = awaited.get(link)) chain.push(link);
+      return chain;
     }
-    for (const next of cell.holds ?? []) if (!askers.has(next)) askers.set(next, cell);
+    for (const waiter of cell.waiters ?? []) if (!awaited.has(waiter)) awaited.set(waiter, cell);
   }
   return undefined;
 }

@@ -154,7 +154,7 @@ function declarationOf(kind: Declaration['kind'], options: Options): Declaration
     throw refusal(
       'LOAD_FAILED',
       'its onStart option is not a function',
-      'Write { onStart: (service, signal) => … }',
+      'Write { onStart: (service, signal) => service.start() }',
     );
   const around = callbacks && { names: [...callbacks], call: callOutsideScope };
   return { kind, sharing: sharingOf(kind, { ...options, around }), followScope, dispose, onStart };

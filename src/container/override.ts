@@ -32,7 +32,7 @@ function addOverride(scope: ScopeState, part: Part, value: unknown): void {
   const source = bindingsOf(scope, key);
   requireExposed(source, steps);
   if (scope.kind === 'overlay') refuseHeldService(source, part, value);
-  refuseCaptured(scope, part);
+  if (scope.cells) refuseCaptured(scope, part);
   if (steps.includes('constructor')) refuseInheritedConstructor(scope, part);
   if (!source.binder && namesakeOf(scope, key) !== undefined) {
     const name = nameOf(key);

@@ -1,7 +1,7 @@
 import { fill, isTooLate, openCell, take } from '../cells/fill.js';
 import { buildFor } from '../context/frames.js';
 import type { ValueBinding } from '../inversify/dependency.js';
-import { bindingOf, tellBinding } from '../model/cells.js';
+import { bindingOf, isOnCallStack, tellBinding } from '../model/cells.js';
 import { providerOf } from '../model/providers.js';
 import type { Answer, Build, Cell, ContainerState, Plan, Provider, ScopeState } from '../model/records.js';
 import { disposedError } from '../model/scopes.js';
@@ -91,17 +91,21 @@ function obtain(
 
   if (known?.isCircular) return fromAbove(answer, holder, make, asking);
   const copy = openCopy(provider, holder);
-  const recover = (error: unknown): unknown => {
-    if (!copy.isCircular) throw error;
-    return fromAbove(answer, holder, make, asking);
-  };
   try {
     const value = fill(copy, make, asking);
     warnOfCopy(answer, holder);
-    return copy.pending ? copy.pending.catch(recover) : value;
+    return copy.pending ? orFromAbove(copy, answer, make, asking) : value;
   } catch (error) {
-    return recover(error);
+    if (!copy.isCircular) throw error;
+    return fromAbove(answer, holder, make, asking);
   }
+}
+
+function orFromAbove(copy: Cell, answer: Answer, make: Plan, asking: Build): Promise<unknown> {
+  return copy.pending!.catch((error: unknown) => {
+    if (!copy.isCircular) throw error;
+    return fromAbove(answer, copy.holder, make, asking);
+  });
 }
 
 /** A copy that needs itself shows that the scope's own binding wraps this service. So that gets the service from above. */
@@ -123,9 +127,8 @@ export function cellAtHome(provider: Provider): Cell | undefined {
   if (!cell) return undefined;
   if (cell.provider !== provider) cell.provider = provider;
   const { isRight, value } = bindingOf(cell).cache;
-  const isOnCallStack = cell.state === 'loading' && !cell.pending;
   const agrees = isRight && cell.state !== 'empty' && Object.is(value, cell.pending ?? cell.value);
-  return agrees || isOnCallStack || cell.state === 'closed' ? cell : undefined;
+  return agrees || isOnCallStack(cell) || cell.state === 'closed' ? cell : undefined;
 }
 
 function buildAtHome(provider: Provider, make: Plan, asking: Build): unknown {

@@ -108,7 +108,11 @@ export class Bindings {
 
   /** The `onActivation` handlers of this container's ancestors, then its own. */
   activations(key: Id): BindingActivation[] {
-    return [...(this.services.activationService.get(key) ?? [])];
+    return this.mayHaveActivations() ? [...(this.services.activationService.get(key) ?? [])] : [];
+  }
+
+  private mayHaveActivations(): boolean {
+    return this.activated !== undefined || this.isPlain || (this.parent?.mayHaveActivations() ?? false);
   }
 
   /** The keys for which this container has, or once had, an activation handler. */

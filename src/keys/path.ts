@@ -10,9 +10,11 @@ export interface Part {
   readonly steps: Steps;
 }
 
+export const WHOLE: Steps = [];
+
 export function toSteps(path: unknown): Steps {
-  const steps: unknown[] =
-    path === undefined ? [] : typeof path === 'string' ? path.split('.') : [path].flat();
+  if (path === undefined) return WHOLE;
+  const steps: unknown[] = typeof path === 'string' ? path.split('.') : [path].flat();
   return steps.map((step) => {
     if (typeof step === 'number' || (typeof step === 'string' && step && step !== '__proto__'))
       return `${step}`;

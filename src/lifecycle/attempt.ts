@@ -120,7 +120,7 @@ async function undo(scope: ScopeState, attempt: Attempt, hurried: Promise<void>)
   // What was built from them while they were closing holds closed values too.
   markUsers();
   for (const cell of cellsOf(scope).filter(isUndone)) {
-    if (cell.state === 'ready' || cell.state === 'loading') void closer.close(cell);
+    if (cell.state === 'ready' || cell.state === 'loading') closer.close(cell, false);
     const { state } = cell;
     cell.state = 'closed';
     tellBinding(cell);

@@ -8,8 +8,8 @@ import type { Cell, Closing, ScopeState } from '../model/records.js';
 import { isContainer } from '../model/scopes.js';
 import { isAsyncFunction, isThenable } from '../readonly/kinds.js';
 
-/** A procedure that yields each promise it must wait for. None of them may reject. */
-export type Steps = Generator<Promise<unknown>, void, void>;
+/** A procedure that yields each promise it must wait for; none may reject. To wait for a disposer, it yields nothing. */
+export type Steps = Generator<Promise<unknown> | undefined, void, void>;
 
 /**
  * Runs the steps of one closing, calls disposers for them, and collects what fails. The steps are a generator and not an
@@ -49,16 +49,20 @@ export class Closer implements Closing {
     if (this.abort) return;
     this.abort = { cause };
     // Not at once, because a disposer may be the one that has aborted the signal.
+    this.#resumeAfter(Promise.resolve());
+  }
+
+  #resumeAfter(work: Promise<unknown>): void {
     const turn = this.#turn;
-    void Promise.resolve().then(() => turn === this.#turn && this.#advance());
+    void work.then(() => turn === this.#turn && this.#advance());
   }
 
   #advance(): void {
     if (!this.#steps) return;
     try {
       const { done, value } = this.#steps.next();
-      const turn = ++this.#turn;
-      if (!done) return void value.then(() => turn === this.#turn && this.#advance());
+      this.#turn++;
+      if (!done) return value && this.#resumeAfter(value);
       this.#resolve();
     } catch (error) {
       this.#reject(error);
@@ -66,36 +70,37 @@ export class Closer implements Closing {
     this.#steps = undefined;
   }
 
-  /** Closes one cell, once its value has arrived. It gives a promise if the steps should wait for that. */
-  close(cell: Cell): Promise<void> | undefined {
-    const { pending } = cell;
+  /** Closes one cell, once its value has arrived. If it gives `true`, the steps must yield, and go on when that is done. */
+  close(cell: Cell, waits: boolean): boolean {
     cell.state = 'closing';
     let result: unknown;
     try {
-      // A value that failed to arrive has nothing to close.
-      result = pending
-        ? pending.then(
-            () => callDisposers(cell),
-            () => (cell.finished ? callDisposers(cell) : undefined),
-          )
-        : callDisposers(cell);
+      result = cell.pending ? closeOnArrival(cell) : callDisposers(cell);
     } catch (error) {
       this.#fail(cell, error);
     }
-    if (!isThenable(result)) return void end(cell);
+    if (!isThenable(result)) {
+      end(cell);
+      return false;
+    }
 
     this.unfinished.push(cell);
-    const finish = (): void => {
-      this.unfinished.splice(this.unfinished.indexOf(cell), 1);
-      end(cell);
-    };
-    const call = Promise.resolve(result).then(finish, (error: unknown) => {
-      this.#fail(cell, error);
-      finish();
-    });
-    if (!this.abort) return call;
-    (this.#left ??= []).push(call);
-    return undefined;
+    const turn = waits && !this.abort ? this.#turn + 1 : undefined;
+    const call = Promise.resolve(result).then(
+      () => this.#finish(cell, turn),
+      (error: unknown) => {
+        this.#fail(cell, error);
+        this.#finish(cell, turn);
+      },
+    );
+    if (this.abort) (this.#left ??= []).push(call);
+    return turn !== undefined;
+  }
+
+  #finish(cell: Cell, turn: number | undefined): void {
+    this.unfinished.splice(this.unfinished.indexOf(cell), 1);
+    end(cell);
+    if (turn === this.#turn) this.#advance();
   }
 
   /** Gives the disposers that were called after the abort one turn of the event loop. */
@@ -129,6 +134,12 @@ export class Closer implements Closing {
       abort,
     );
   }
+}
+
+function closeOnArrival(cell: Cell): Promise<unknown> {
+  // A value that failed to arrive has nothing to close.
+  const close = (): unknown => cell.finished && callDisposers(cell);
+  return cell.pending!.then(close, close);
 }
 
 /** Calls a cell's disposers in turn, in a frame that tells them from other code. They read the values of their own scope. */

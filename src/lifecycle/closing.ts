@@ -1,7 +1,7 @@
 import { ambient } from '../context/frames.js';
 import { inContext } from '../errors.js';
 import { catchUpWithBindings, cellAtHome } from '../inference/inferred.js';
-import { cellsOf } from '../model/cells.js';
+import { cellsOf, isOnCallStack } from '../model/cells.js';
 import { dependentsOf, hasClosed, isUnitOfWork } from '../model/disposers.js';
 import type { Cell, ScopeState } from '../model/records.js';
 import { binds, changed, chainOf, disposedError, isContainer } from '../model/scopes.js';
@@ -31,23 +31,8 @@ function openCellsOf(scope: ScopeState): Cell[] {
 
 function* closeScope(scope: ScopeState, closer: Closer, drains: boolean, open: Cell[] | undefined): Steps {
   if (isContainer(scope)) scope.life?.abort();
-  // Not `if`: a caller whose start() failed may have started again at once.
-  while (scope.attempt) {
-    // Once the signal has aborted, the undoing of that start must not wait for ever either.
-    scope.attempt.interrupt(
-      inContext(disposedError(scope), 'start() was under way'),
-      closer.abort !== undefined,
-    );
-    if (closer.abort) break;
-    yield scope.attempt.done.catch(() => {});
-  }
-  while (drains && !closer.abort && workUnderWay(scope, closer) > 0)
-    yield new Promise<void>((resolve) => (closer.onLessWork = resolve));
-  const unended = drains ? workUnderWay(scope, closer) : 0;
-  if (unended > 0)
-    closer.errors.push(
-      new Error(`${unended} of its requests and jobs had not ended when the signal aborted.`, closer.abort),
-    );
+  if (scope.attempt) yield* endAttempt(scope, closer);
+  if (drains) yield* drain(scope, closer);
 
   // Reads still work while closing: disposers, and the requests that they wait for, need their singletons.
   if (scope.stage === 'open') scope.stage = 'closing';
@@ -64,16 +49,40 @@ function* closeScope(scope: ScopeState, closer: Closer, drains: boolean, open: C
     if (scope.dependents?.size && scope.isDoomed) yield* closeDependents(scope, closer, () => true);
     if (closer.abort) yield closer.lastTurn();
   }
-  if (closer.abort) {
-    // Other closings that this one was waiting for are unfinished too: those of requests, and that of a failed start.
-    const cells = [scope, ...dependentsOf(scope)].flatMap((each) => cellsOf(each));
-    closer.unfinished.push(
-      ...cells.filter((cell) => cell.state === 'closing' && !closer.unfinished.includes(cell)),
-    );
-  }
+  if (closer.abort) noteUnfinished(scope, closer);
   if (!scope.isDoomed) scope.closing = undefined;
   leave(scope);
   closer.report();
+}
+
+function* endAttempt(scope: ScopeState, closer: Closer): Steps {
+  // Not `if`: a caller whose start() failed may have started again at once.
+  while (scope.attempt) {
+    // Once the signal has aborted, the undoing of that start must not wait for ever either.
+    scope.attempt.interrupt(
+      inContext(disposedError(scope), 'start() was under way'),
+      closer.abort !== undefined,
+    );
+    if (closer.abort) return;
+    yield scope.attempt.done.catch(() => {});
+  }
+}
+
+function* drain(scope: ScopeState, closer: Closer): Steps {
+  while (!closer.abort && workUnderWay(scope, closer) > 0)
+    yield new Promise<void>((resolve) => (closer.onLessWork = resolve));
+  const left = workUnderWay(scope, closer);
+  if (left > 0)
+    closer.errors.push(
+      new Error(`${left} of its requests and jobs had not ended when the signal aborted.`, closer.abort),
+    );
+}
+
+/** Other closings that this one was waiting for are unfinished too: those of requests, and that of a failed start. */
+function noteUnfinished(scope: ScopeState, { unfinished }: Closer): void {
+  const known = new Set(unfinished);
+  for (const each of [scope, ...dependentsOf(scope)])
+    for (const cell of cellsOf(each)) if (cell.state === 'closing' && !known.has(cell)) unfinished.push(cell);
 }
 
 function workUnderWay(scope: ScopeState, { callers = [] }: Closer): number {
@@ -97,33 +106,35 @@ export function* closeCells(
   only?: (cell: Cell) => boolean,
   known?: Cell[],
 ): Steps {
-  let uses: Map<ScopeState, { opened: number; ids: Set<number> }> | undefined;
-  const isUsedBy = ({ provider }: Cell, dependent: ScopeState): boolean => {
-    if ((uses ??= new Map()).get(dependent)?.opened !== dependent.opened)
-      uses.set(dependent, { opened: dependent.opened, ids: usedByOpenCells(dependent) });
-    return uses.get(dependent)!.ids.has(provider.id);
-  };
-
+  let uses: Uses | undefined;
   // A disposer may use a service for the first time. Then the order is worked out again.
   for (let opened = -1; opened !== scope.opened; known = undefined) {
     const open = known ?? (only ? openCellsOf(scope).filter(only) : openCellsOf(scope));
     opened = scope.opened;
     // A constructor or a factory that is on the call stack has begun this closing. Its value will be there in a moment.
-    if (open.some(({ state, pending }) => state === 'loading' && !pending)) {
+    if (open.some(isOnCallStack)) {
       yield Promise.resolve();
       opened = -1;
       continue;
     }
     for (const cell of closeOrder(scope, open)) {
-      if (scope.dependents?.size)
-        yield* closeDependents(scope, closer, (dependent) => isUsedBy(cell, dependent));
+      if (scope.dependents?.size) yield* closeDependents(scope, closer, isUserOf(cell, (uses ??= new Map())));
       if (opened !== scope.opened) break;
-      if (!isOpen(cell) || isUnbound(cell)) continue;
-      const waits = !only || !cell.pending;
-      const call = closer.close(cell);
-      if (call && waits) yield call;
+      if (isOpen(cell) && !isUnbound(cell) && closer.close(cell, !only || !cell.pending)) yield undefined;
     }
   }
+}
+
+/** For each scope below, the providers that it uses, as they were when it had opened so many cells. */
+type Uses = Map<ScopeState, { readonly opened: number; readonly ids: Set<number> }>;
+
+function isUserOf({ provider }: Cell, uses: Uses): (dependent: ScopeState) => boolean {
+  return (dependent) => {
+    const { opened } = dependent;
+    if (uses.get(dependent)?.opened !== opened)
+      uses.set(dependent, { opened, ids: usedByOpenCells(dependent) });
+    return uses.get(dependent)!.ids.has(provider.id);
+  };
 }
 
 /** Whether inversify has deactivated a service meanwhile, because a disposer has unbound it. */

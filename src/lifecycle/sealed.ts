@@ -9,12 +9,7 @@ import type { Cell, ScopeState } from '../model/records.js';
  * Refuses a change to a part that one of a scope's services has been given already. A scoped service, and a singleton that
  * `loadSingletons` has loaded, are never built again, so they would silently go on with the old value.
  */
-export function refuseCaptured(
-  scope: ScopeState,
-  part: Part,
-  counts: (cell: Cell) => boolean = () => true,
-): void {
-  if (!scope.cells) return;
+export function refuseCaptured(scope: ScopeState, part: Part, counts?: (cell: Cell) => boolean): void {
   const isBuiltOnce = ({ provider, state }: Cell): boolean =>
     provider.declared !== undefined &&
     state !== 'empty' &&
@@ -26,7 +21,7 @@ export function refuseCaptured(
     ]);
     return hasReached(walk(scope, edges, 'captured'), part);
   };
-  const built = cellsOf(scope).filter((cell) => isBuiltOnce(cell) && counts(cell));
+  const built = cellsOf(scope).filter((cell) => isBuiltOnce(cell) && (counts?.(cell) ?? true));
   if (!captures(built)) return;
 
   const { provider } = built.findLast((cell) => captures([cell]))!;

@@ -15,6 +15,7 @@ export function newCell(provider: Provider, holder: ScopeState): Cell {
     finished: 0,
     attempt: undefined,
     holds: undefined,
+    waiters: undefined,
     used: undefined,
     fields: undefined,
     asked: undefined,
@@ -51,10 +52,16 @@ export function cellsOf(scope: ScopeState, test?: (cell: Cell) => boolean): Cell
   return cells;
 }
 
-/** Records that one cell's value is made from another's. */
-export function hold(asker: Cell, cell: Cell): void {
+/** Records that a scope's copy is made from a cell's value. No other kind of cell can go out of date, so none needs that. */
+export function hold(asker: Cell | undefined, cell: Cell): void {
+  if (!asker?.changes) return;
   if (asker.holds) asker.holds.push(cell);
   else asker.holds = [cell];
+}
+
+/** Whether a cell's constructor or factory is running at this moment, further up the call stack. */
+export function isOnCallStack({ state, pending }: Cell): boolean {
+  return state === 'loading' && !pending;
 }
 
 let lastFinished = 0;
@@ -62,7 +69,7 @@ let lastFinished = 0;
 export function markReady(cell: Cell, made: unknown, value: unknown): void {
   cell.made = made;
   cell.value = value;
-  cell.pending = undefined;
+  cell.pending = cell.waiters = undefined;
   cell.finished = ++lastFinished;
   // A cell that began to close while it was loading has its disposer waiting for this value.
   if (cell.state === 'loading') cell.state = 'ready';

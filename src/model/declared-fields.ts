@@ -49,20 +49,23 @@ export function isReadByAField(key: Id): boolean {
 function declaredBy(type: unknown): Field[] {
   if (typeof type !== 'function') return [];
   const metadata = Object.getOwnPropertyDescriptor(type, METADATA)?.value as object;
-  return [...(declared.get(type) ?? []), ...(declared.get(metadata) ?? [])];
+  return (declared.get(type) ?? []).concat(declared.get(metadata) ?? []);
 }
 
 /** The fields whose getters an object has itself. */
 function gettersOn(object: object): Field[] {
-  return Reflect.ownKeys(object).flatMap((name) => {
+  const fields: Field[] = [];
+  for (const name of Reflect.ownKeys(object)) {
     const getter = Object.getOwnPropertyDescriptor(object, name)?.get as { [FIELD]?: Field } | undefined;
     const field = getter?.[FIELD];
-    if (!field || everyField.has(field)) return field ?? [];
-    warnOnce(
-      `The field ${String(name)} does not follow the container that made its object. ${GET_ONE_COPY}.`,
-    );
-    return [];
-  });
+    if (!field) continue;
+    if (everyField.has(field)) fields.push(field);
+    else
+      warnOnce(
+        `The field ${String(name)} does not follow the container that made its object. ${GET_ONE_COPY}.`,
+      );
+  }
+  return fields;
 }
 
 /** Keeps the first field of each name. Private names of different classes do not shadow each other. */
@@ -77,16 +80,17 @@ export function fieldsOn(holder: object): readonly Field[] {
   let fields = onHolders.get(holder);
   if (!fields) {
     const isStatic = typeof holder === 'function';
-    const all = [holder, ...prototypesOf(holder)].flatMap((link) => {
+    const all: Field[] = [];
+    for (const link of [holder, ...prototypesOf(holder)]) {
       const type: unknown = isStatic ? link : Object.getOwnPropertyDescriptor(link, 'constructor')?.value;
       const getters = gettersOn(link);
       // Where a mixin has replaced the getter of a declared field, the getter decides.
-      const inOrder = declaredBy(type).map(
-        (field) => getters.find(({ name }) => name === field.name) ?? field,
-      );
-      return [...inOrder, ...getters];
-    });
-    onHolders.set(holder, (fields = unshadowed(all.filter((field) => field.isStatic === isStatic))));
+      for (const field of declaredBy(type))
+        all.push(getters.find(({ name }) => name === field.name) ?? field);
+      for (const field of getters) all.push(field);
+    }
+    fields = all.length ? unshadowed(all.filter((field) => field.isStatic === isStatic)) : all;
+    onHolders.set(holder, fields);
   }
   return fields;
 }
@@ -108,7 +112,8 @@ export function searchFields(object: object): readonly Field[] {
   const inherited = prototype ? fieldsOn(prototype) : [];
   // Listing the members of a list would make a string of every index.
   const isLong = ArrayBuffer.isView(object) || (Array.isArray(object) && object.length > 0);
-  return isLong ? inherited : unshadowed([...gettersOn(object), ...inherited]);
+  const own = isLong ? [] : gettersOn(object);
+  return own.length ? unshadowed([...own, ...inherited]) : inherited;
 }
 
 /** `Editor.rights`, for an instance, a prototype or a class. */

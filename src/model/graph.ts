@@ -39,7 +39,10 @@ export function answerOf(provider: Provider): Answer {
 /** What a provider is declared to inject. */
 export function injectedBy(answer: Answer): Dependency[] {
   const { args, properties } = injectionsFor(answer);
-  return [...args, ...properties.map(([, each]) => each)].filter((each) => !!each);
+  const injected: Dependency[] = [];
+  for (const each of args) if (each) injected.push(each);
+  for (const [, each] of properties) injected.push(each);
+  return injected;
 }
 
 /** The edges that showed while a cell's value was built. */

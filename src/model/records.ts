@@ -90,19 +90,21 @@ export interface Cell {
 
   // What the value depends on. The provider declares its injections; the rest shows only while the value is built.
 
-  /** The cells that it had to wait for or build. A copy also lists those that were ready. */
-  holds: Cell[] | undefined;
   /** What its factory or constructor read, or asked a container for. */
   used: Set<Edge> | undefined;
   /** The fields of the objects that were made for it. */
   fields: readonly Part[] | undefined;
   /** What a `toFactory` function has resolved so far. Those services must close after the function's users. */
   asked: Set<Dependency> | undefined;
+  /** While it is built: the cells that have asked for it. */
+  waiters: Cell[] | undefined;
   /** The cell was asked for by something that it was itself waiting for. */
   isCircular: boolean;
 
   // Only a scope's copy of a service of inferred lifetime has the following. They tell whether it is out of date.
 
+  /** The cells whose values it was given. */
+  holds: Cell[] | undefined;
   /** The changes between its holder and the container that binds it, when it was built. */
   changes: readonly Change[] | undefined;
   /** That container's latest `snapshot()` at the time. */

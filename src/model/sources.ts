@@ -1,6 +1,6 @@
 import { refusal } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
-import { startsWith, type Steps } from '../keys/path.js';
+import { startsWith, WHOLE, type Steps } from '../keys/path.js';
 import type { Patch, Sharing } from '../readonly/index.js';
 import { defaultOf, providersIn } from './providers.js';
 import type { ContainerState, Provider, ScopeState, Shape, Source } from './records.js';
@@ -78,8 +78,9 @@ export function followsScope({ declared }: Source): boolean {
 }
 
 /** Whether an override supplies the whole of a part, so that no provider is needed for it. */
-export function isCovered({ layers }: Source, steps: Steps = []): boolean {
-  return layers.some((layer) => startsWith(steps, layer.steps));
+export function isCovered({ layers }: Source, steps: Steps = WHOLE): boolean {
+  for (const layer of layers) if (startsWith(steps, layer.steps)) return true;
+  return false;
 }
 
 /** Whether a part comes from an override, a singleton or a default, so that reading it builds nothing. */

@@ -140,13 +140,24 @@ class ServiceForwarding extends Forwarding {
 
     // A method may be put aside and called later, so it forwards too.
     let method = this.#methods?.get(name);
-    if (!method) {
-      // A bound function can be called and constructed, and has no member that a Proxy must report as it is.
-      method = new Proxy(function () {}.bind(undefined), new MethodForwarding(this, name));
-      (this.#methods ??= new Map()).set(name, method);
-    }
+    if (!method)
+      (this.#methods ??= new Map()).set(name, (method = forwardingMethod(this, name, member as Method)));
     return method;
   }
+}
+
+function forwardingMethod(service: ServiceForwarding, name: string | symbol, first: Method): object {
+  // A bound function can be called and constructed, and has no member that a Proxy must report as it is.
+  const proxy = new Proxy(function () {}.bind(undefined), new MethodForwarding(service, name));
+  if (Object.hasOwn(first, 'prototype')) return proxy;
+
+  // A call through a Proxy is slow, so what cannot be constructed gets a real function, which inherits from the Proxy.
+  const method = (...args: unknown[]): unknown => {
+    const current = service.current();
+    return Reflect.apply(current[name] as Method, current, args);
+  };
+  for (const own of ['name', 'length']) Reflect.deleteProperty(method, own);
+  return Object.setPrototypeOf(method, proxy) as object;
 }
 
 class MethodForwarding extends Forwarding {

@@ -99,6 +99,7 @@ export class Scope {
   }
 }
 
+/** @internal */
 export function faceOf(state: ScopeState): Scope {
   return new Scope(state);
 }

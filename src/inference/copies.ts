@@ -1,12 +1,12 @@
 import { openCell } from '../cells/fill.js';
 import { remove, store } from '../model/cells.js';
-import { changesBelow } from '../model/changes.js';
+import { changesBelow, differencesOf } from '../model/changes.js';
 import { hasDisposers } from '../model/disposers.js';
 import { answerOf, edgesDeclared, edgesSeen, walk } from '../model/graph.js';
 import { isKept } from '../model/providers.js';
 import type { Cell, Provider, ScopeState } from '../model/records.js';
 import { chainOf } from '../model/scopes.js';
-import { differencesOf, holderOf, isTouched } from './holders.js';
+import { holderOf, isTouched } from './holders.js';
 
 // A scope's copies of services of inferred lifetime. A later override makes a copy out of date, and the scope builds another.
 

@@ -1,11 +1,11 @@
 import { isSettled, readSupplied } from '../cells/supplied.js';
 import type { Id } from '../keys/key.js';
 import { overlap, type Steps } from '../keys/path.js';
-import { changesBelow, changesOf, ownHandlers } from '../model/changes.js';
+import { changesBelow, changesOf, differencesOf, ownHandlers } from '../model/changes.js';
 import { edgesOf, walk } from '../model/graph.js';
 import type { Answer, Cell, Change, ScopeState, Summary } from '../model/records.js';
 import { holdsScoped, scopedHolderOf } from '../model/scoped-holder.js';
-import { ancestorAt, binds } from '../model/scopes.js';
+import { ancestorAt, binds, isWithin } from '../model/scopes.js';
 import { branchOf, shapeOf } from '../model/shapes.js';
 import { followsScope, isSupplied, patchesOf, sharingFor, sourceOf } from '../model/sources.js';
 import { protectPlain, readOver, type Reading } from '../readonly/index.js';
@@ -56,7 +56,8 @@ export function causeOfCopy(answer: Answer, scope: ScopeState, above: ScopeState
 
   for (const stop of summary.stops) {
     const { lifetime, key } = stop.provider;
-    if (lifetime === 'scoped' && holdsScoped(scope) && scopedHolderOf(stop, scope) === scope) return key;
+    if (lifetime === 'scoped' && holdsScoped(scope) && !isWithin(scope.parent!, scopedHolderOf(stop, scope)))
+      return key;
     if (lifetime === 'inferred' && holderOf(stop, scope) === scope)
       return causeOfCopy(stop, scope, holderOf(stop, scope.parent!)) ?? key;
   }
@@ -105,13 +106,4 @@ function mayLookElsewhere(key: Id, steps: Steps, scope: ScopeState): boolean {
     return false;
   }
   return reading.live !== undefined || typeof reading.value === 'function';
-}
-
-/** The changes that only one of two lists has. */
-export function differencesOf(before: readonly Change[], now: readonly Change[]): Change[] {
-  const without = (changes: readonly Change[], others: readonly Change[]): Change[] => {
-    const known = new Set(others.map(({ by }) => by));
-    return changes.filter(({ by }) => !known.has(by));
-  };
-  return [...without(before, now), ...without(now, before)];
 }

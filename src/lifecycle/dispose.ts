@@ -43,7 +43,9 @@ function joinClosing(scope: ScopeState, closing: Closing, signal: AbortSignal | 
 /** The requests, jobs and overlays that the calling code is part of. */
 function callingWork(): ScopeState[] {
   const scope = currentFrame()?.scope;
-  return scope ? chainOf(scope).filter(isUnitOfWork) : [];
+  const chain = scope ? chainOf(scope).filter(isUnitOfWork) : [];
+  // A request has several scopes if it has passed the middlewares of several containers.
+  return [...chain, ...chain.flatMap(({ work }) => (work ? [work, ...(work.siblings ?? [])] : []))];
 }
 
 /** Keeps a disposer that awaits `dispose()` from waiting for itself. One that does not await it gets the real end. */

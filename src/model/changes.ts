@@ -31,3 +31,12 @@ export function changesBelow(home: ScopeState, scope: ScopeState): readonly Chan
 export function ownHandlers({ bindings, parent }: ContainerState, key: Id): readonly BindingActivation[] {
   return bindings.activations(key).slice(parent?.bindings.activations(key).length);
 }
+
+/** The changes that only one of two lists has. */
+export function differencesOf(before: readonly Change[], now: readonly Change[]): Change[] {
+  const without = (changes: readonly Change[], others: readonly Change[]): Change[] => {
+    const known = new Set(others.map(({ by }) => by));
+    return changes.filter(({ by }) => !known.has(by));
+  };
+  return [...without(before, now), ...without(now, before)];
+}

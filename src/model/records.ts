@@ -156,7 +156,7 @@ export interface Shape {
   /** The plans of `get` calls that have been checked. */
   readonly plans: Map<Id | Dependency, Plan>;
   variants: Variants | undefined;
-  /** For each provider, by its id, the depth of the scope that holds its value. */
+  /** For each provider, by its id, the depth of the scope that holds its value, or that knows who does. */
   readonly holders: Map<number, number>;
   /** The branch that its scopes share. */
   branch: Branch | undefined;
@@ -261,6 +261,8 @@ export interface ScopeState {
   readonly container: ContainerState;
   /** The scope of the request or the job that this one belongs to. */
   work: ScopeState | undefined;
+  /** For the first scope of a request: its later ones. */
+  siblings: ScopeState[] | undefined;
   /** Oldest first. */
   overrides: Override[];
   /** By provider id. */

@@ -1,6 +1,7 @@
+import { changesBelow, differencesOf } from './changes.js';
 import { edgesOf, hasReached, walk } from './graph.js';
 import type { Answer, ScopeState } from './records.js';
-import { ancestorAt } from './scopes.js';
+import { chainOf, isWithin } from './scopes.js';
 import { shapeOf } from './shapes.js';
 
 /** Whether scoped values can live in a scope. A container would share them between all its users. */
@@ -9,20 +10,33 @@ export function holdsScoped({ kind }: ScopeState): boolean {
 }
 
 /**
- * The scope that keeps a scoped service for the scope that asks. That is the asker, unless it is an overlay: an overlay
- * shares the services of the work around it, except those that would capture one of its overrides.
+ * The scope that keeps a scoped service for the scope that asks. Mostly that is the asker. But a scope that goes on with
+ * another's work shares that one's services, except those which it would build from different values.
  */
 export function scopedHolderOf(answer: Answer, scope: ScopeState): ScopeState {
-  if (scope.kind !== 'overlay' || !holdsScoped(scope.parent!)) return scope;
-  const { holders } = shapeOf(scope);
-  const known = holders.get(answer.provider.id);
-  if (known !== undefined) return ancestorAt(scope, known);
+  const { kind, parent, work } = scope;
+  if (kind === 'overlay' && holdsScoped(parent!))
+    return capturesOverride(answer, scope) ? scope : scopedHolderOf(answer, parent!);
+  // A request has a second scope if it has passed the middleware of a child container.
+  return kind === 'work' && work !== scope && isSameIn(answer, scope, work!) ? work! : scope;
+}
 
-  const parent = scope.parent!;
-  const captured = walk(parent, edgesOf(parent, answer, 'captured'), 'captured');
-  const holder = scope.overrides.some((each) => hasReached(captured, each))
-    ? scope
-    : scopedHolderOf(answer, parent);
-  holders.set(answer.provider.id, holder.depth);
-  return holder;
+function capturesOverride(answer: Answer, overlay: ScopeState): boolean {
+  const { holders, depth } = shapeOf(overlay);
+  const { id } = answer.provider;
+  if (!holders.has(id)) {
+    const parent = overlay.parent!;
+    const captured = walk(parent, edgesOf(parent, answer, 'captured'), 'captured');
+    holders.set(id, overlay.overrides.some((each) => hasReached(captured, each)) ? depth : depth - 1);
+  }
+  return holders.get(id) === depth;
+}
+
+/** Whether a service depends on nothing in which two scopes differ. */
+function isSameIn(answer: Answer, scope: ScopeState, other: ScopeState): boolean {
+  const common = chainOf(scope).find((each) => isWithin(other, each))!;
+  if (!isWithin(common, answer.provider.home!)) return false;
+  const reached = walk(other, edgesOf(other, answer, 'read'), 'read');
+  const differences = differencesOf(changesBelow(common, scope), changesBelow(common, other));
+  return !differences.some((each) => hasReached(reached, each));
 }

@@ -24,6 +24,7 @@ export function newScope(parent: ScopeState | undefined, kind: ScopeState['kind'
     depth: parent ? parent.depth + 1 : 0,
     container: parent?.container as ContainerState,
     work: parent?.work,
+    siblings: undefined,
     overrides: [],
     cells: undefined,
     forwarders: undefined,

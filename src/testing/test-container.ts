@@ -75,6 +75,7 @@ function containerOf(test: RunningTest | undefined): SingletonContainer | undefi
 }
 
 /** The test container that the calling code reads. Given an `owner`, only one that lies below it counts. */
+/** @internal */
 export function findTestContainer(owner?: ScopeState): ContainerState | undefined {
   const test = callingTest();
   const candidates = !test

@@ -13,7 +13,8 @@ export function openRequest(receiver: ScopeState, earlier: readonly ScopeState[]
   // The receiver has bindings of its own, so the request needs a second scope. That one takes over the request's values.
   const related = earlier.findLast((each) => ancestorAt(each, 0) === ancestorAt(scope, 0));
   if (related) {
-    scope.work = related.work;
+    scope.work = related.work!;
+    (scope.work.siblings ??= []).push(scope);
     scope.overrides = related.overrides.filter(({ text }) => text !== LOADED);
     changed(scope);
   }

@@ -4,7 +4,20 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 
 console.log(`Node ${process.versions.node}, ${process.platform}, ${cpus().length} × ${cpus()[0].model}`);
-for (const name of ['speed', 'values', 'growth', 'size', 'types', 'config', 'http', 'work']) {
+for (const name of [
+  'request',
+  'cold',
+  'work',
+  'speed',
+  'values',
+  'growth',
+  'size',
+  'types',
+  'config',
+  'http',
+  'fetch',
+  'work',
+]) {
   console.log();
   execFileSync(process.execPath, [join(import.meta.dirname, `${name}.js`)], { stdio: 'inherit' });
 }

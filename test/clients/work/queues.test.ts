@@ -31,6 +31,12 @@ const whoAmI = async () => (await tick(), readSingleton(User));
 
 describe.each([
   ['p-queue', () => new PQueue({ concurrency: 3 }), { callbacks: ['add'] }, (queue) => queue.add(whoAmI)],
+  [
+    'p-queue that is given a list',
+    () => new PQueue({ concurrency: 3 }),
+    { callbacks: ['addAll'] },
+    async (queue) => (await queue.addAll([tick, whoAmI]))[1],
+  ],
   ['p-limit', () => pLimit(3), {}, (limit) => limit(whoAmI)],
 ])('a shared %s', (_, create, options, addTo) => {
   beforeEach(() => {

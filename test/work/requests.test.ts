@@ -16,6 +16,7 @@ import {
   Repo,
   Session,
   Settings,
+  shop,
   Unit,
 } from '../wiring.js';
 
@@ -155,14 +156,19 @@ describe.each<[string, (container) => any[]]>([
     ]);
   });
 
-  test('closes each scoped service of the request once', async () => {
+  test('shares the scoped services of the request, which close once', async () => {
     const units = new Set();
     const use = (scope) => void units.add(scope.get(Unit));
     const { container, closed, ask } = await twice(use, use);
     await ask('ann');
     await container.dispose({ drain: true });
-    expect(closed).toEqual([...Array(units.size).fill('unit of ann'), 'pool']);
+    expect([units.size, closed]).toEqual([1, ['unit of ann', 'pool']]);
   });
+
+  test('is one request for a drain that it calls', async () => {
+    const { container, ask } = await twice(() => container.dispose({ drain: true }).then(() => 'stopped'));
+    expect(await ask('ann')).toBe('stopped');
+  }, 5000);
 
   test('leaves no object of the first reading past a transaction', async () => {
     let unit;
@@ -186,4 +192,27 @@ test('requests that copy a shared service warn once, but not in a test', async (
   ]);
   createTestContainer(container);
   expect(await twice('TestedLimiter')).toEqual([]);
+});
+
+test("a second middleware for a child builds a scoped service again if the child's bindings reach it", async () => {
+  const { container, closed } = shop();
+  container.bindScoped('page').toService(({ locale }, unit) => ({ locale, unit }), {
+    inject: [Settings, Unit],
+    dispose: ({ locale }) =>
+      tick()
+        .then(tick)
+        .then(() => closed.push(locale)),
+  });
+  await container.start();
+  const child = container.createChild();
+  child.bind(Settings).toConstantValue({ locale: 'fr' });
+  const pages: any[] = [];
+  const use = (scope) => void pages.push(scope.get('page'));
+  const middle = (request, _, next) => (use(scopeOf(request)), next());
+  await (
+    await serving([scopePerRequest(container, byPath), middle, scopePerRequest(child)], use)
+  )('ann');
+  await container.dispose({ drain: true });
+  expect([pages.map(({ locale }) => locale), pages[0].unit === pages[1].unit]).toEqual([['en', 'fr'], true]);
+  expect(closed.slice(2)).toEqual(['unit of ann', 'pool']);
 });

@@ -15,6 +15,8 @@ const SLOW = [
   'config/bundlers.',
   'editor/npm-start.',
   '/model/',
+  'work/trees.',
+  'lifecycle/schedules.',
 ];
 
 function rankOf({ path, context }) {

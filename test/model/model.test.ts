@@ -1,7 +1,17 @@
 import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import * as inversify from 'inversify';
-import { DEPENDENCIES, isDisposed, keeper, scopeOfRead, valueIn, type Node } from './model.js';
+import {
+  askScoped,
+  DEPENDENCIES,
+  isDisposed,
+  isSealed,
+  keeper,
+  SCOPED,
+  scopeOfRead,
+  valueIn,
+  type Node,
+} from './model.js';
 
 jest.unstable_mockModule('inversify', () => inversify);
 
@@ -15,18 +25,33 @@ let program: Awaited<ReturnType<typeof freshProgram>>;
 let histories = 0;
 
 const index = fc.nat(7);
-const step = fc.record({
-  action: fc.constantFrom(
-    ...['child', 'child', 'override', 'override', 'rebind', 'unbind', 'context', 'mode', 'test'],
-    ...['scope', 'scope', 'snapshot', 'restore'],
-    ...['get', 'new', 'adopt', 'field', 'service', 'service', 'service', 'dispose'],
-  ),
-  on: index,
-  scope: fc.option(index, { nil: undefined, freq: 2 }),
-  path: fc.constantFrom([], ['rights'], ['limits'], ['limits', 'max'], ['limits', 'min']),
-  service: fc.constantFrom(...Object.keys(DEPENDENCIES)),
-  flag: fc.boolean(),
-});
+const ACTIONS = [
+  ...['child', 'child', 'override', 'override', 'rebind', 'unbind', 'context', 'mode', 'test'],
+  ...['scope', 'scope', 'snapshot', 'restore'],
+  ...['get', 'new', 'adopt', 'field', 'service', 'service', 'service', 'dispose'],
+];
+const SCOPED_ACTIONS = [
+  'scope',
+  'scope',
+  'user',
+  'user',
+  'user',
+  'scoped',
+  'scoped',
+  'scoped',
+  'scoped',
+  'scoped',
+];
+
+const stepOf = (actions) =>
+  fc.record({
+    action: fc.constantFrom(...actions),
+    on: index,
+    scope: fc.option(index, { nil: undefined, freq: 2 }),
+    path: fc.constantFrom([], ['rights'], ['limits'], ['limits', 'max'], ['limits', 'min']),
+    service: fc.constantFrom(...Object.keys(DEPENDENCIES)),
+    flag: fc.boolean(),
+  });
 
 function outcome(read) {
   try {
@@ -38,11 +63,9 @@ function outcome(read) {
 
 /** Does each step to the real containers and to the model, and compares all that can be read. */
 async function play(steps) {
-  // Loading takes longer than a history, so only every fourth starts afresh.
-  if (histories++ % 4 === 0) program = await freshProgram();
-  const { bootstrapSystem, Config, Context, Mode, PARTS, Reader, built, closed } = program;
+  const { bootstrapSystem, Config, Context, Mode, User, PARTS, Reader, built, closed } = program;
   const { createTestContainer, disposeTestContainer, overrideField } = program;
-  type Pair = Node & { real: any; snapshots?: Partial<Node>[] };
+  type Pair = Node & { real: any; snapshots?: Partial<Node>[]; instances?: object };
   const root: Pair = {
     real: await bootstrapSystem(),
     disposed: false,
@@ -58,8 +81,10 @@ async function play(steps) {
   let given = new Map<string, object>();
   let testNode: Pair | undefined;
   let count = 0;
+  const scoped = Object.keys(SCOPED);
 
-  const addChild = (parent, real) => nodes[nodes.push({ parent, real, disposed: false, config: [] }) - 1];
+  const addChild = (parent, real, holdsScoped = false) =>
+    nodes[nodes.push({ parent, real, holdsScoped, disposed: false, config: [] }) - 1];
 
   async function resolveService(node, service, inScope) {
     const instance = await inScope(() => node.real.getAsync(service));
@@ -72,6 +97,25 @@ async function play(steps) {
     const values = DEPENDENCIES[service].map((part) => valueIn(node, part));
     expect(node.real.run(instance.seen)).toEqual(values);
     if (!testNode) expect(instance.seen()).toEqual(values);
+  }
+
+  /** Each scope has one of each scoped service, which keeps the values that it was built from. */
+  async function resolveScoped(node: Pair, service, inScope) {
+    const expected = askScoped(node, service);
+    const instance = await inScope(() => node.real.getAsync(service)).catch((error) => error.code);
+    expect(instance.seen?.() ?? instance).toEqual(expected);
+    if (typeof expected === 'string') return;
+    expect((node.instances ??= {})[service] ?? instance).toBe(instance);
+    expect(keepers.get(instance) ?? nodes.indexOf(node)).toBe(nodes.indexOf(node));
+    node.instances[service] = instance;
+    keepers.set(instance, nodes.indexOf(node));
+  }
+
+  /** Whether an override or a rebind took effect. It must, unless a scoped service of the node has injected the part. */
+  function change(node: Pair, part, make) {
+    const sealed = isSealed(node, part);
+    expect(outcome(() => void make(node.real))).toBe(sealed ? 'SEALED' : undefined);
+    return !sealed;
   }
 
   /** A node closes what it keeps and nothing else, each before the services that it was given. */
@@ -103,29 +147,37 @@ async function play(steps) {
     }
 
     if (action === 'child') addChild(node, node.real.createChild());
-    else if (action === 'scope') addChild(node, node.real.createScope());
+    else if (action === 'scope') addChild(node, node.real.createScope(), true);
     else if (action === 'get') readers.push({ real: inScope(() => node.real.get(Reader)), owner: node });
     else if (action === 'new') readers.push({ real: inScope(() => new Reader()) });
     else if (action === 'adopt') Object.assign(reader, { real: node.real.adopt(reader.real), owner: node });
     else if (action === 'field') overrideField(reader.real, 'rights', (reader.rights = fresh));
     else if (action === 'service') await resolveService(node, service, inScope);
-    else if (action === 'test') testNode ??= addChild(node, createTestContainer(node.real));
-    else if (node !== root) {
+    else if (action === 'test') testNode ??= addChild(node, createTestContainer(node.real), true);
+    else if (action === 'scoped')
+      await resolveScoped(node, scoped[Object.keys(DEPENDENCIES).indexOf(service) % scoped.length], inScope);
+    else if (action === 'user') {
+      if (node.holdsScoped && change(node, 'user', (it) => it.override(User, fresh))) node.user = fresh;
+    } else if (node !== root) {
       // The root's services must outlast every change to a child.
       given = new Map([...given].filter(([id]) => id.endsWith(' 0')));
       if (action === 'override') {
         const value = path.length === 0 ? whole : `${path}` === 'limits' ? whole.limits : flag ? fresh : null;
-        node.real.override(Config, path, value);
-        node.config.push({ path, value });
+        if (change(node, '', (it) => it.override(Config, path, value))) node.config.push({ path, value });
       } else if (action === 'rebind') {
-        node.real.rebind(Config).toConstantValue(whole);
-        node.config = [{ path: [], value: whole }];
+        if (change(node, '', (it) => it.rebind(Config).toConstantValue(whole)))
+          node.config = [{ path: [], value: whole }];
       } else if (action === 'unbind') {
         node.real.unbind(Config);
         node.config = [];
       } else if (action === 'snapshot') {
         node.real.snapshot();
-        (node.snapshots ??= []).push({ config: [...node.config], context: node.context, mode: node.mode });
+        (node.snapshots ??= []).push({
+          config: [...node.config],
+          context: node.context,
+          mode: node.mode,
+          user: node.user,
+        });
       } else if (action === 'restore') {
         if (!node.snapshots?.length) return;
         node.real.restore();
@@ -134,10 +186,9 @@ async function play(steps) {
         await disposeOf(node);
         if (node === testNode) testNode = undefined;
       } else {
-        node[action] = fresh;
         const [key, value] = action === 'mode' ? [Mode, fresh] : [Context, { name: fresh, save() {} }];
-        if (flag) node.real.override(key, value);
-        else node.real.rebind(key).toConstantValue(value);
+        const make = (it) => (flag ? it.override(key, value) : it.rebind(key).toConstantValue(value));
+        if (change(node, action, make)) node[action] = fresh;
       }
     }
   }
@@ -168,6 +219,8 @@ async function play(steps) {
     compareReads(nodes);
     for (const node of nodes.filter((each) => !isDisposed(each)))
       for (const service of Object.keys(DEPENDENCIES)) await resolveService(node, service, (fn) => fn());
+    for (const node of nodes.filter((each) => !isDisposed(each)))
+      for (const service of scoped) await resolveScoped(node, service, (fn) => fn());
     for (const node of nodes.toReversed()) await disposeOf(node);
     expect(closed.length).toBe(built.length);
     expect(new Set(closed).size).toBe(built.length);
@@ -178,6 +231,17 @@ async function play(steps) {
 }
 
 test('any history of children, scopes, overrides, snapshots, resolutions and disposals follows the rules', async () => {
-  const steps = fc.array(step, { maxLength: 40, size: 'max' });
-  await fc.assert(fc.asyncProperty(steps, play), { seed: 1, numRuns: Number(process.env.MODEL_RUNS ?? 150) });
+  const steps = fc.array(stepOf(ACTIONS), { maxLength: 40, size: 'max' });
+  // Loading takes longer than a history, so only every fourth starts afresh.
+  const load = async () => void (histories++ % 4 === 0 && (program = await freshProgram()));
+  await fc.assert(fc.asyncProperty(steps, play).beforeEach(load), {
+    seed: 1,
+    numRuns: Number(process.env.MODEL_RUNS ?? 150),
+  });
+}, 300_000);
+
+test('so does any history that also sets inputs and asks for scoped services', async () => {
+  program = await freshProgram();
+  const steps = fc.array(stepOf([...ACTIONS, ...SCOPED_ACTIONS]), { maxLength: 40, size: 'max' });
+  await fc.assert(fc.asyncProperty(steps, play), { seed: 2, numRuns: Number(process.env.MODEL_RUNS ?? 150) });
 }, 300_000);

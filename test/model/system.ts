@@ -3,7 +3,9 @@ import { inject, injectable } from 'inversify';
 import { bootstrap, fromSingleton, readSingleton, SingletonContainer, singletonKey } from 'safer-singletons';
 import { DEPENDENCIES, LIVE_CONFIG } from './model.js';
 
-export const [Config, Context, Mode] = ['Config', 'Context', 'Mode'].map((name) => singletonKey<any>(name));
+export const [Config, Context, Mode, User] = ['Config', 'Context', 'Mode', 'User'].map((name) =>
+  singletonKey<any>(name),
+);
 
 @injectable()
 export class Reader {
@@ -13,6 +15,7 @@ export class Reader {
   @fromSingleton(Config, 'limits.max') declare readonly max;
   @fromSingleton(Context, 'name') declare readonly context;
   @fromSingleton(Mode) declare readonly mode;
+  @fromSingleton(User) declare readonly user;
 }
 
 /** The model's name for what each field of Reader reads. */
@@ -23,6 +26,7 @@ export const PARTS = {
   max: 'limits.max',
   context: 'context',
   mode: 'mode',
+  user: 'user',
 };
 
 // Each service's `seen` lists the values of its dependencies, in the model's order, and `uses` the services that it holds.
@@ -59,6 +63,26 @@ class Api {
   }
 }
 
+@injectable()
+class Checkout {
+  uses: any[];
+  constructor(@inject('Visit') visit, @inject('Repo') repo) {
+    this.uses = [visit, repo];
+    built.push(this);
+  }
+  seen = () => this.uses.flatMap((each) => each.seen());
+}
+
+function bindScoped(root: SingletonContainer) {
+  const dispose = (service) => void closed.push(service);
+  const create = (...values) => built[built.push({ seen: () => values }) - 1];
+  root.bindScoped(User).toInput();
+  root.bindScoped('Cart').toService(create, { dispose });
+  root.bindScoped('Offer').toService(async (mode) => create(mode), { inject: [Mode], dispose });
+  root.bindScoped('Visit').toService(create, { inject: [User, Config], dispose });
+  root.bindScoped('Checkout').to(Checkout, { dispose });
+}
+
 export async function bootstrapSystem() {
   const root = new SingletonContainer();
   root.bindSingleton(Config).toData(() => LIVE_CONFIG);
@@ -82,5 +106,6 @@ export async function bootstrapSystem() {
     root.onActivation(name, (_, service) => (built.push(service), service));
     root.onDeactivation(name, (service) => void closed.push(service));
   }
+  bindScoped(root);
   return bootstrap(root);
 }

@@ -189,3 +189,15 @@ test("a task that a test queues stays that test's, and never reads the live valu
   await test.dispose();
   expect(await outcomeOf(() => shared.emit('tick'))).toBe('DISPOSED');
 });
+
+test("tasks in a list run in their caller's scope, and a list with no task is passed as it is", async () => {
+  const { container, shared } = await sharing(
+    { addAll: (tasks, tags) => [tasks[0](), tasks[1], tags] },
+    { callbacks: ['addAll'] },
+  );
+  const tags = ['mail'];
+  const [seen, other, given] = await container.withScope(as('ann'), () =>
+    shared.addAll([user, 'pause'], tags),
+  );
+  expect([seen, other, given === tags]).toEqual(['ann', 'pause', true]);
+});

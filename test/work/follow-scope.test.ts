@@ -309,3 +309,117 @@ test('followScope together with facade: false is LOAD_FAILED', async () => {
   };
   expectFault(await rejection(wire()), 'LOAD_FAILED', 'Db', 'followScope', 'facade');
 });
+
+describe('the forwarding object stands in for the value of that moment', () => {
+  test('in a write, a definition and a deletion', async () => {
+    const { db } = await forwarding(connection('pool'));
+    const transaction: any = connection('tx');
+    await using(transaction, () => {
+      db.depth = 1;
+      Object.defineProperty(db, 'id', { value: 7, enumerable: true, configurable: true });
+      delete db.name;
+    });
+    expect(transaction).toEqual({ query: transaction.query, depth: 1, id: 7 });
+    expect(Object.keys(db)).toEqual(['name', 'query']);
+  });
+
+  test('but cannot be frozen or given a prototype, which would bind it to one value', async () => {
+    const { db } = await forwarding(connection('pool'));
+    expect([Reflect.preventExtensions(db), Reflect.setPrototypeOf(db, null), db.query()]).toEqual([
+      false,
+      false,
+      'pool',
+    ]);
+  });
+
+  test('in its constructor, and in a member that is a class', async () => {
+    const clientOf = (name) =>
+      new (class Client {
+        Query = class {
+          static dialect = name;
+          text;
+          constructor(text) {
+            this.text = `${text} in ${name}`;
+          }
+        };
+        query() {}
+      })();
+    const { db } = await forwarding(clientOf('pool'));
+    const { Query } = db;
+    const transaction = clientOf('tx');
+    const seen = await using(transaction, () => [
+      new Query('select').text,
+      Query.dialect,
+      db.constructor === transaction.constructor,
+    ]);
+    expect([seen, new Query('select').text]).toEqual([['select in tx', 'tx', true], 'select in pool']);
+  });
+
+  test("in a method's own members, and with one identity for each method", async () => {
+    const clientOf = (name) => ({
+      raw: Object.assign((text, values) => [name, text, values], { dialect: name }),
+      query() {},
+    });
+    const { db } = await forwarding(clientOf('pool'));
+    const seen = await using(clientOf('tx'), () => [db.raw.dialect, db.raw.length, db.query.name]);
+    expect([seen, db.raw === db.raw]).toEqual([['tx', 2, 'query'], true]);
+  });
+
+  test('as the this of a method that is written as a function', async () => {
+    function query(this: any, text) {
+      return `${text} in ${this.name}`;
+    }
+    const { db } = await forwarding({ name: 'pool', query });
+    const taken = db.query;
+    expect(await using({ name: 'tx', query }, () => taken('select'))).toBe('select in tx');
+  });
+
+  test('once, when it is given to override, while a facade stays itself', async () => {
+    const { container } = await openShop();
+    container.bind('user').to(injecting(Db));
+    const [db] = container.get<any>('user').parts;
+    await container.withScope(on('outer'), async () => {
+      expect(await using(db, () => db.query())).toBe('outer');
+      expect(await using(container.get(Pool), (overlay) => overlay.get(Db) === container.get(Pool))).toBe(
+        true,
+      );
+    });
+  });
+});
+
+describe('the forwarding object is a function only if the service may be one', () => {
+  async function injected(bind) {
+    const container = new SingletonContainer();
+    bind(container);
+    container.bind('user').to(injecting(Db));
+    await container.start();
+    const scope = container.createScope();
+    const [[db], [again]] = [1, 2].map(() => scope.get<any>('user').parts);
+    expect(again === db).toBe(true);
+    return db;
+  }
+  const follows = { followScope: true };
+
+  test.each<[string, (container) => unknown]>([
+    ['a singleton object', (it) => it.bindSingleton(Db).toService(() => connection('pool'), follows)],
+    ['a singleton class', (it) => it.bindSingleton(Db).to(injecting(), follows)],
+    ['a scoped class', (it) => it.bindScoped(Db).to(injecting(), follows)],
+  ])('so not for %s', async (_, bind) => {
+    expect(typeof (await injected(bind))).toBe('object');
+  });
+
+  test('so for a scoped factory, which has not run yet', async () => {
+    const create = jest.fn(() => () => 'called');
+    const db = await injected((it) => it.bindScoped(Db).toService(create, follows));
+    expect([create.mock.calls.length, db()]).toEqual([0, 'called']);
+  });
+
+  test('so for a singleton that has not loaded yet', async () => {
+    const container = new SingletonContainer();
+    container.bindSingleton(Db).toService(() => () => 'called', follows);
+    container.bind('user').to(injecting(Db));
+    const [db] = container.get<any>('user').parts;
+    await container.start();
+    expect(db()).toBe('called');
+  });
+});

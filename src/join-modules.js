@@ -3,6 +3,7 @@
 // The other modules stay files of their own, so that a bundler can leave out those that a program does not use.
 import { readdirSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { transform } from 'esbuild';
 import { rollup } from 'rollup';
 
 const CORE_FOLDERS =
@@ -36,4 +37,8 @@ await bundle.write({
   onlyExplicitManualChunks: true,
   minifyInternalExports: false,
   hoistTransitiveImports: false,
+  // This only drops the comments, which are a third of what Node would have to read.
+  plugins: [
+    { renderChunk: async (code, { name }) => (name === 'core' ? (await transform(code)).code : null) },
+  ],
 });

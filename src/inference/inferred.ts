@@ -4,7 +4,7 @@ import type { ValueBinding } from '../inversify/dependency.js';
 import { bindingOf, isOnCallStack, tellBinding } from '../model/cells.js';
 import { providerOf } from '../model/providers.js';
 import type { Answer, Build, Cell, ContainerState, Plan, Provider, ScopeState } from '../model/records.js';
-import { disposedError } from '../model/scopes.js';
+import { ancestorAt, disposedError } from '../model/scopes.js';
 import { shapeOf } from '../model/shapes.js';
 import { isThenable } from '../readonly/kinds.js';
 import { currentCopy, openCopy } from './copies.js';
@@ -15,26 +15,29 @@ import { warnOfCopy } from './warning.js';
 export function inferredPlan(answer: Answer, make: Plan): Plan {
   const { home, id } = answer.provider;
   const binding = answer.provider.binding as ValueBinding;
-  /** The cell in the binding's own container, once that is known to be the one for this shape. */
+  let depth: number | undefined;
+  /** The cell in the binding's own container, if that is the holder. */
   let shared: Cell | undefined;
   return (build) => {
     const { cache } = binding;
-    if (cache.isRight && shared?.state === 'ready' && shared.value === cache.value)
+    if (shared?.state === 'ready' && cache.isRight && shared.value === cache.value)
       return take(shared, build);
-    const value = inferredValue(answer, make, build);
-    if (holderOf(answer, build.scope) === home) shared = home.cells?.get(id);
+    const holder = ancestorAt(build.scope, (depth ??= holderOf(answer, build.scope).depth));
+    const value = valueIn(holder, answer, make, build);
+    if (holder === home) shared = home.cells?.get(id);
     return value;
   };
 }
 
 /** Gives the value of a binding with `inSingletonScope()` for a scope: an ancestor's if it can, else its own copy. */
 export function inferredValue(answer: Answer, make: Plan, asking: Build): unknown {
-  const holder = holderOf(answer, asking.scope);
+  return valueIn(holderOf(answer, asking.scope), answer, make, asking);
+}
+
+function valueIn(holder: ScopeState, answer: Answer, make: Plan, asking: Build): unknown {
   const known = cellIn(holder, answer.provider);
   if (known?.finished) return take(known, asking);
-  return holder === asking.scope
-    ? obtain(answer, holder, known, make, asking)
-    : obtainAbove(answer, holder, known, make, asking);
+  return (holder === asking.scope ? obtain : obtainAbove)(answer, holder, known, make, asking);
 }
 
 /** Building in an ancestor may reveal a dependency on one of the asker's overrides. Then the value belongs further down. */

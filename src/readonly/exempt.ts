@@ -39,6 +39,6 @@ export function needsNoView(object: object): boolean {
 }
 
 /** Whether an object is shared as it is wherever it is found: never frozen, copied or given a view. */
-export function isExempt(object: object): boolean {
-  return trusted.has(object) || (!isPlain(object) && (hasImmutableClass(object) || isNativeHandle(object)));
+export function isExempt(object: object, plain = isPlain(object)): boolean {
+  return trusted.has(object) || (!plain && (hasImmutableClass(object) || isNativeHandle(object)));
 }

@@ -1,4 +1,4 @@
-import { detached, isPlain, labelOf, oncePerClass, prototypesOf, tagOf, type Method } from '../kinds.js';
+import { detached, labelOf, oncePerClass, prototypesOf, tagOf, type Method } from '../kinds.js';
 
 // A "built-in" here is a Date, a Map or another standard object whose state Object.freeze does not reach.
 
@@ -27,7 +27,7 @@ const builtinBaseOf = oncePerClass((instance) => {
 
 /** Names the built-in class that an object is of, or extends. The tag alone would also admit MobX's imitation of a Map. */
 export function builtinOf(object: object): string | undefined {
-  const base = isPlain(object) ? undefined : builtinBaseOf(object);
+  const base = builtinBaseOf(object);
   return base && LABELS.get(base) === labelOf(object) ? base : undefined;
 }
 

@@ -55,6 +55,8 @@ export function protect(value: unknown, rules: Rules, copies?: Map<object, objec
 /** A copy that has all its members. Those named in `nested` still point to the owner's unprotected objects. */
 interface Draft extends Place {
   readonly source: object;
+  /** The source is a record or an array, and no class instance. */
+  readonly plain: boolean;
   readonly copy: object;
   readonly nested: PropertyKey[] | undefined;
   /** The source is a Map or a Set, whose entries are still to be copied. */
@@ -88,22 +90,24 @@ class Copier {
     if (!isObject(value) || isProtected(value)) return value;
     let result = this.#results.get(value);
     if (!result) {
-      result = isExempt(value) ? value : (this.rules.known?.(value) ?? this.#begin(value, parent, step));
+      const plain = isPlain(value);
+      result = isExempt(value, plain)
+        ? value
+        : (this.rules.known?.(value) ?? this.#begin(value, plain, parent, step));
       this.#results.add(value, result);
     }
     return result;
   }
 
   /** Copies the members of one object, unless the rules put something else in its place. */
-  #begin(source: object, parent: Place | undefined, step: PropertyKey): object {
+  #begin(source: object, plain: boolean, parent: Place | undefined, step: PropertyKey): object {
     const { rules } = this;
-    const isPlainSource = isPlain(source);
-    let looksLikeData = isOfDataKind(source, isPlainSource);
+    let looksLikeData = isOfDataKind(source, plain);
     let standIn = looksLikeData ? undefined : rules.substitute(source, { parent, step });
     if (standIn) return standIn;
-    if (!isPlainSource && isBytes(source)) return this.#note(source, detached(source) as object);
+    if (!plain && isBytes(source)) return this.#note(source, detached(source) as object);
 
-    const inPlace = rules.inPlace === true && !isPlainSource && canFreezeInPlace(source);
+    const inPlace = rules.inPlace === true && !plain && canFreezeInPlace(source);
     let copy: object;
     if (inPlace) copy = Object.create(null);
     else copy = looksLikeData ? shellOf(source) : emptyCopyOf(source, rules.guards.protect);
@@ -124,8 +128,8 @@ class Copier {
       else nested = [name];
     }
 
-    const hasEntries = !isPlainSource && isCollection(source);
-    const draft: Draft = { parent, step, source, copy, nested, hasEntries, inPlace };
+    const hasEntries = !plain && isCollection(source);
+    const draft: Draft = { parent, step, source, plain, copy, nested, hasEntries, inPlace };
     // Finishing at once what holds no objects keeps the list short when an array has a million of them.
     if (nested || hasEntries) this.#unfinished.push(draft);
     else this.#close(draft);
@@ -174,7 +178,7 @@ class Copier {
 
   #close(draft: Draft): void {
     if (draft.inPlace) (this.#instances ??= []).push(draft);
-    else freezeCopy(draft.copy, draft.source, this.rules.guards);
+    else freezeCopy(draft.copy, draft.source, this.rules.guards, draft.plain);
   }
 
   /** This comes last, so that a value which is refused leaves its owner's objects as they were. */

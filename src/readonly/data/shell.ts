@@ -39,8 +39,8 @@ export function holding(value: unknown): PropertyDescriptor {
 }
 
 /** Freezes the finished copy of `source`, and marks it as protected. Leave `guards` out if the copy has its guards already. */
-export function freezeCopy(copy: object, source: object, guards?: Guards): object {
-  if (isPlain(copy)) return Object.freeze(markProtected(copy));
+export function freezeCopy(copy: object, source: object, guards?: Guards, plain = isPlain(copy)): object {
+  if (plain) return Object.freeze(markProtected(copy));
   guards?.shadowInherited(copy);
   // The methods of a class instance may need the #private members of its source, so this copy keeps the source alive.
   markProtected(copy, originalOf(source));

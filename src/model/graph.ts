@@ -97,7 +97,8 @@ export function walk(
     if (isForwarded && reach !== 'all' && (reach !== 'needed' || source.declared!.lifetime !== 'singleton'))
       continue;
     summary.parts.set(key, (summary.parts.get(key) ?? new Map()).set(textOf(steps), steps));
-    if (isCovered(source, steps)) continue;
+    // What stands in for a `followScope` service is mostly made from it, as a transaction is from its pool.
+    if (isCovered(source, steps) && !(reach === 'all' && followsScope(source))) continue;
 
     for (const answer of answersOf(source, isDependency(edge) ? edge : dependencyOn(key))) {
       if (met.has(answer.provider.id)) continue;

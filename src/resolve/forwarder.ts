@@ -1,9 +1,11 @@
 import { isSettled } from '../cells/supplied.js';
 import { scopeFor } from '../context/active-scope.js';
-import { inContext } from '../errors.js';
+import { currentFrame } from '../context/frames.js';
+import { inContext, warnOnce } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
 import type { Part } from '../keys/path.js';
-import type { Reader, ScopeState, Shape } from '../model/records.js';
+import { ancestorAt, isWithin } from '../model/scopes.js';
+import type { Plan, Reader, ScopeState, Shape } from '../model/records.js';
 import { liveShapeOf, shapeOf } from '../model/shapes.js';
 import { isSupplied, sourceOf } from '../model/sources.js';
 import { isProtected, markProtected, unwrapFacade } from '../readonly/index.js';
@@ -23,6 +25,26 @@ export function forwarderOf(owner: ScopeState, key: Id, links: Links): object {
     (owner.forwarders ??= new Map()).set(key, forwarder);
   }
   return forwarder;
+}
+
+/** `get` gives the value of the scope that is asked. Inside a transaction that is the pool, which is rarely what was meant. */
+export function warningOfOverlay(key: Id, plan: Plan): Plan {
+  return (build) => {
+    const active = currentFrame()?.scope;
+    const nearest = active && isWithin(active, build.scope) && sourceOf(shapeOf(active), key).layers.at(-1);
+    if (
+      nearest &&
+      nearest.depth > build.scope.depth &&
+      ancestorAt(active, nearest.depth).kind === 'overlay'
+    ) {
+      const name = nameOf(key);
+      warnOnce(
+        `get(${name}) was called on an outer scope while withOverrides() overrides ${name}, so it gave the outer value. ` +
+          `For the value of the moment, inject ${name} or call readSingleton(${name}).`,
+      );
+    }
+    return plan(build);
+  };
 }
 
 const CURRENT = Symbol();

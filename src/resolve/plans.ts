@@ -23,7 +23,7 @@ import { readPlain, withoutThen } from '../readonly/index.js';
 import { isBytes, isThenable } from '../readonly/kinds.js';
 import { answersIn, check, notBound, refuseUnplannable } from './check.js';
 import { abandon, after, withArguments } from './construct.js';
-import { forwarderOf } from './forwarder.js';
+import { forwarderOf, warningOfOverlay } from './forwarder.js';
 import { compileAnswer, type Links } from './making.js';
 import { notReady, readerIn } from './read.js';
 import { variantOf } from './variants.js';
@@ -122,9 +122,15 @@ function planOf(dependency: Dependency, shape: Shape): Plan {
 }
 
 function compile(dependency: Dependency, scope: ScopeState): Plan {
+  const source = sourceOf(shapeOf(scope), dependency.key);
+  if (!followsScope(source)) return compileValue(dependency, source, scope);
+  return dependency.isInjected
+    ? forwarding(dependency, source)
+    : warningOfOverlay(dependency.key, compileValue(dependency, source, scope));
+}
+
+function compileValue(dependency: Dependency, source: Source, scope: ScopeState): Plan {
   const { key, many } = dependency;
-  const source = sourceOf(shapeOf(scope), key);
-  if (dependency.isInjected && followsScope(source)) return forwarding(dependency, source);
   if (isSupplied(source))
     return supplied(dependency, source, readerIn(scope, { key, steps: [] }, links).read);
   if (!source.binder && source.layers.length) return unbound(key);

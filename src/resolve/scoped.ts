@@ -1,4 +1,5 @@
 import { fill, isTooLate, openCell, take } from '../cells/fill.js';
+import { currentFrame } from '../context/frames.js';
 import { refusal } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
 import type { Answer, Build, Plan } from '../model/records.js';
@@ -28,6 +29,12 @@ export function unsetInput({ provider: { key }, dependency }: Answer, asking: Bu
 function requireScope(key: Id, { scope, loading }: Build): void {
   if (loading?.holder === scope) throw captive([loading.provider.key, key]);
   if (holdsScoped(scope)) return;
+  const active = currentFrame()?.scope;
+  if (active && holdsScoped(active)) {
+    const fix =
+      'Ask the scope that withScope() or scopeOf(request) gives, since get() ignores the active scope';
+    throw refusal('NO_SCOPE', `${nameOf(key)} is scoped, and a container was asked for it`, fix);
+  }
   throw refusal(
     'NO_SCOPE',
     `${nameOf(key)} is scoped, and this code runs outside any scope`,
@@ -42,6 +49,6 @@ export function captive(chain: readonly Id[]): Error {
   return refusal(
     'CAPTIVE',
     `the singleton ${singleton} would keep the first scope's ${scoped} for ever: ${names.join(' -> ')}`,
-    `Read ${scoped} through a @fromSingleton field when it is needed, or bind it as a service with { followScope: true }, or bind ${singleton} with bindScoped()`,
+    `Read ${scoped} through a @fromSingleton field when it is needed, or inject a scoped service with { followScope: true } in its place, or bind ${singleton} with bindScoped()`,
   );
 }

@@ -1,7 +1,7 @@
 import { jest } from '@jest/globals';
 import { readSingleton, SingletonContainer, withOverrides } from 'safer-singletons';
 import { createTestContainer } from 'safer-singletons/testing';
-import { application, injecting, rejection, thrown, tick } from '../support.js';
+import { application, injecting, rejection, thrown, tick, warningsOf } from '../support.js';
 import {
   as,
   connection,
@@ -422,4 +422,41 @@ describe('the forwarding object is a function only if the service may be one', (
     await container.start();
     expect(db()).toBe('called');
   });
+});
+
+test('get on an outer scope gives the outer value inside a transaction, and warns of that', async () => {
+  const container = new SingletonContainer();
+  container.bindSingleton('Ledger').toService(() => ({ name: 'pool' }), { followScope: true });
+  await container.start();
+  const inTransaction = (ask) =>
+    container.withScope(nothing, (job) =>
+      withOverrides(
+        (scope) => scope.override('Ledger', { name: 'tx' }),
+        (overlay) => ask(job, overlay).get('Ledger').name,
+      ),
+    );
+  expect(
+    await warningsOf(async () => expect(await inTransaction((_, overlay) => overlay)).toBe('tx')),
+  ).toEqual([]);
+  const warnings = await warningsOf(async () => expect(await inTransaction((job) => job)).toBe('pool'));
+  expect(warnings).toEqual([expect.stringMatching(/get\(Ledger\).*outer scope.*readSingleton\(Ledger\)/)]);
+});
+
+test("a job's service that injects only the job's own transaction closes before the pool", async () => {
+  const [container, closed] = [new SingletonContainer(), [] as string[]];
+  container.bindSingleton(Pool).toService(() => ({}), { dispose: () => closed.push('pool') });
+  container.bindSingleton(Db).toService((pool) => pool, { inject: [Pool], followScope: true });
+  container.bindScoped(Unit).toService(() => ({}), { inject: [Db], dispose: () => closed.push('unit') });
+  await container.start();
+  await container.withScope(
+    (job) => job.override(Db, connection('tx')),
+    (job) => (job.get(Unit), container.dispose()),
+  );
+  expect(closed).toEqual(['unit', 'pool']);
+});
+
+test('asking the container for a scoped key inside a job says to ask the scope', async () => {
+  const { container } = await openShop();
+  const error = await rejection(container.withScope(as('ann'), () => container.get(Session)));
+  expect([error.code, error.message]).toEqual(['NO_SCOPE', expect.stringContaining('Ask the scope')]);
 });

@@ -125,7 +125,7 @@ abstract class Forwarding implements ProxyHandler<object> {
 class ServiceForwarding extends Forwarding {
   #shape: Shape | undefined;
   #reader: Reader | undefined;
-  #methods: Map<string | symbol, object> | undefined;
+  #methods: Map<string | symbol, MethodForwarding> | undefined;
 
   constructor(
     private readonly owner: ScopeState,
@@ -156,46 +156,61 @@ class ServiceForwarding extends Forwarding {
   override get(_: object, name: string | symbol): unknown {
     // Otherwise each `await` of the forwarding object would be a use of the service.
     if (name === 'then') return undefined;
-    if (name === CURRENT) return this.current();
-    const member = this.current()[name];
+    const service = this.current();
+    if (name === CURRENT) return service;
+    const member = service[name] as Method;
     if (typeof member !== 'function' || name === 'constructor') return member;
 
     // A method may be put aside and called later, so it forwards too.
     let method = this.#methods?.get(name);
-    if (!method)
-      (this.#methods ??= new Map()).set(name, (method = forwardingMethod(this, name, member as Method)));
-    return method;
+    if (!method) (this.#methods ??= new Map()).set(name, (method = new MethodForwarding(this, name, member)));
+    return method.readFrom(service, member);
   }
-}
-
-function forwardingMethod(service: ServiceForwarding, name: string | symbol, first: Method): object {
-  // A bound function can be called and constructed, and has no member that a Proxy must report as it is.
-  const proxy = new Proxy(function () {}.bind(undefined), new MethodForwarding(service, name));
-  if (Object.hasOwn(first, 'prototype')) return proxy;
-
-  // A call through a Proxy is slow, so what cannot be constructed gets a real function, which inherits from the Proxy.
-  const method = (...args: unknown[]): unknown => {
-    const current = service.current();
-    return Reflect.apply(current[name] as Method, current, args);
-  };
-  for (const own of ['name', 'length']) Reflect.deleteProperty(method, own);
-  return Object.setPrototypeOf(method, proxy) as object;
 }
 
 class MethodForwarding extends Forwarding {
+  readonly #method: object;
+  /** What the last read found. Mostly the call follows at once, and need not look the member up again. */
+  #service: Members | undefined;
+  #member: Method | undefined;
+
   constructor(
-    private readonly service: ServiceForwarding,
+    private readonly holder: ServiceForwarding,
     private readonly name: string | symbol,
+    first: Method,
   ) {
     super();
+    // A bound function can be called and constructed, and has no member that a Proxy must report as it is.
+    this.#method = new Proxy(function () {}.bind(undefined), this);
+    if (Object.hasOwn(first, 'prototype')) return;
+
+    // A call through a Proxy is slow, so what cannot be constructed gets a real function, which inherits from the Proxy.
+    const method = (...args: unknown[]): unknown => {
+      const service = holder.current();
+      return Reflect.apply(this.#memberOf(service), service, args);
+    };
+    for (const own of ['name', 'length']) Reflect.deleteProperty(method, own);
+    this.#method = Object.setPrototypeOf(method, this.#method) as object;
+  }
+
+  readFrom(service: Members, member: Method): object {
+    this.#service = service;
+    this.#member = member;
+    return this.#method;
+  }
+
+  #memberOf(service: Members): Method {
+    const member = service === this.#service ? this.#member! : (service[this.name] as Method);
+    this.#service = this.#member = undefined;
+    return member;
   }
 
   current(): Members {
-    return this.service.current()[this.name] as Members;
+    return this.holder.current()[this.name] as Members;
   }
 
   override apply(_: object, __: unknown, args: unknown[]): unknown {
-    const service = this.service.current();
-    return Reflect.apply(service[this.name] as Method, service, args);
+    const service = this.holder.current();
+    return Reflect.apply(this.#memberOf(service), service, args);
   }
 }

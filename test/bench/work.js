@@ -152,7 +152,7 @@ async function serveUnits(row, name) {
   });
 }
 
-const CALL = 'A call of the transaction';
+const CALLS_OF = ['A call of the pool', 'A call of a transaction'];
 
 // Each gives an object whose `db` is the transaction of the moment.
 const callers = {
@@ -168,17 +168,18 @@ const callers = {
   },
 };
 
-async function serveCalls(name) {
+async function serveCalls(row, name) {
   const application = await startOurs();
   const caller = callers[name](application);
-  const connection = new Connection();
-  const scope = application.container.createScope().override(application.Db, connection);
+  const scope = application.container.createScope().override(application.Session, { user: 1 });
+  if (row === CALLS_OF[1]) scope.override(application.Db, new Connection());
+  const db = scope.get(application.Db);
   takeTurns(CALLS, () => {
-    connection.writes = 0;
+    const before = db.writes;
     scope.run(() => {
       for (let count = 0; count < CALLS; count++) caller.db.write();
     });
-    if (connection.writes !== CALLS) throw new Error('A call missed the transaction');
+    if (db.writes !== before + CALLS) throw new Error('A call went to the wrong connection');
   });
 }
 
@@ -196,9 +197,9 @@ async function printTable(unit, scale, rows, names) {
 
 if (process.send) {
   const [row, name] = process.argv.slice(2);
-  await (row === CALL ? serveCalls(name) : serveUnits(row, name));
+  await (CALLS_OF.includes(row) ? serveCalls(row, name) : serveUnits(row, name));
 } else {
   await printTable('µs', 1, Object.keys(units), Object.keys(contenders));
   console.log();
-  await printTable('ns', 1000, [CALL], Object.keys(callers));
+  await printTable('ns', 1000, CALLS_OF, Object.keys(callers));
 }

@@ -56,6 +56,12 @@ export function openCell(provider: Provider, holder: ScopeState, replaced: Cell 
   return store(cell);
 }
 
+/** Hands a cell's value to nobody from now on. The value still closes with its holder. */
+export function retire(cell: Cell): void {
+  const { provider, holder } = cell;
+  if (holder.cells?.get(provider.id) === cell) openCell(provider, holder, undefined).older = cell;
+}
+
 /** Builds the value of a new cell. The work is done in the cell's holder, out of reach of the asker's own values. */
 export function fill(cell: Cell, make: Plan, asking: Build): unknown {
   const { holder, provider } = cell;
@@ -121,8 +127,7 @@ function finish(cell: Cell, made: unknown, build: Build): unknown {
     if (lifetime === 'scoped' && declared.kind === 'service' && isObject(made)) return made;
     return (cell.value = declared.sharing!.protectLoaded(made, key));
   } catch (error) {
-    // The value is handed to nobody, but it must still be closed.
-    if (cell.state === 'ready') openCell(cell.provider, cell.holder, undefined).older = cell;
+    if (cell.state === 'ready') retire(cell);
     throw inContext(error, `${nameOf(key)} was being loaded`);
   }
 }

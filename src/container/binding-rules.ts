@@ -2,7 +2,7 @@ import type { BindingIdentifier } from 'inversify';
 import { asPartOf, refusal } from '../errors.js';
 import type { Binding, ValueBinding } from '../inversify/dependency.js';
 import { nameOf, type Id } from '../keys/key.js';
-import { refuseCaptured } from '../lifecycle/sealed.js';
+import { refuseCaptured, retireBuilt } from '../lifecycle/sealed.js';
 import { remove } from '../model/cells.js';
 import { dependentsOf, hasDisposers } from '../model/disposers.js';
 import type { Cell, ContainerState } from '../model/records.js';
@@ -44,7 +44,7 @@ export function onBind(container: ContainerState, key: Id): void {
 
 /** A service that is still being built does not count, since it may be the very one that has a class autobound. */
 function refuseCapturedKey(container: ContainerState, key: Id, verb: string): void {
-  if (container.kind !== 'test' && !container.overrides.length) return;
+  if (!container.cells || (container.kind !== 'test' && !container.overrides.length)) return;
   asPartOf(`${nameOf(key)} was ${verb}`, () =>
     refuseCaptured(container, { key, steps: [] }, ({ finished }) => finished > 0),
   );
@@ -58,6 +58,7 @@ function dropOverrides(container: ContainerState, isDropped: (key: Id) => boolea
 
 /** Our part in the removal of some of a container's bindings: it must deactivate the descendants' copies too. */
 export function prepareRemoval(container: ContainerState, bindings: readonly Binding[]): void {
+  for (const { serviceIdentifier } of bindings) refuseCapturedKey(container, serviceIdentifier, 'unbound');
   const dependents = dependentsOf(container);
   for (const binding of bindings) {
     // A `restore` may bring the binding back with its value, and what that depends on must still be known then.
@@ -103,6 +104,7 @@ export function prepareUnbind(container: ContainerState, target: Id | BindingIde
 
 export function prepareUnbindAll(container: ContainerState): void {
   if (container.declared.size) asPartOf('unbindAll() was called', () => refuseSealed(container));
+  retireBuilt(container);
   container.declared.clear();
   dropOverrides(container, () => true);
   prepareRemoval(container, container.bindings.all());
@@ -110,7 +112,8 @@ export function prepareUnbindAll(container: ContainerState): void {
 
 export function takeSnapshot(container: ContainerState): void {
   const { declared, overrides, snapshots } = container;
-  snapshots.push({ declared: new Map(declared), overrides: [...overrides], isRestored: false });
+  const cells = new Set(container.cells?.values());
+  snapshots.push({ cells, declared: new Map(declared), overrides: [...overrides], isRestored: false });
 }
 
 /** Our part of `restore`. With no snapshot, inversify's part reports that. */
@@ -125,5 +128,6 @@ export function prepareRestore(container: ContainerState): void {
 
   container.snapshots.pop();
   snapshot.isRestored = true;
+  retireBuilt(container, snapshot.cells);
   Object.assign(container, { declared, overrides });
 }

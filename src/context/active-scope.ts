@@ -3,7 +3,7 @@ import { refusal } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
 import type { Part } from '../keys/path.js';
 import { noteUsed } from '../model/graph.js';
-import type { ScopeState } from '../model/records.js';
+import type { Build, ScopeState } from '../model/records.js';
 import { ancestorAt, changed, isWithin, openWork } from '../model/scopes.js';
 import { isOver, shapeOf } from '../model/shapes.js';
 import { followsScope, sourceOf } from '../model/sources.js';
@@ -13,19 +13,36 @@ import { ambient } from './frames.js';
  * The scope that a read goes to. An object that a request built always reads that request's values. A shared object, or
  * one with no owner, reads the values of the work that is calling it.
  *
- * If a service is being built, it is seen to depend on `part`.
+ * If a service is being built, it is seen to depend on `part`. A forwarding object gives its `key` instead.
  */
 export function scopeFor(owner: ScopeState | undefined, part?: Part, key?: Id): ScopeState | undefined {
   const frame = ambient.storage?.getStore();
   const build = ambient.build ?? frame?.build;
   if (part && build?.cell) noteUsed(build.cell, part);
 
-  const active = build?.scope ?? frame?.scope ?? ambient.findTestContainer?.(owner);
+  const active = build
+    ? activeDuring(build, frame?.scope, key !== undefined)
+    : (frame?.scope ?? ambient.findTestContainer?.(owner));
   if (!active) return owner ?? ambient.application;
   if (!owner || isWithin(active, owner)) return active;
   return active === frame?.scope && !isWithin(owner, active)
     ? beside(active, owner, key ?? part?.key)
     : owner;
+}
+
+/**
+ * Code that runs in a build reads the building scope, so that a caller's values cannot get into a shared service. But
+ * nothing is kept of some builds, such as a call of a `toFactory` function. Those stay in the overlay of their caller, and
+ * a forwarding object follows any caller.
+ */
+function activeDuring(
+  { scope, cell, loading }: Build,
+  caller: ScopeState | undefined,
+  isForwarded: boolean,
+): ScopeState {
+  if (cell || loading) return scope;
+  if (isForwarded) caller ??= ambient.findTestContainer?.(scope);
+  return caller && (isForwarded || caller.kind === 'overlay') && isWithin(caller, scope) ? caller : scope;
 }
 
 /** Decides a read by an object whose owner is neither above nor below the active scope. */

@@ -113,7 +113,7 @@ export function outside<T>(fn: () => T): T {
 export function runIn<T>(scope: ScopeState, fn: () => T, build?: Build): T {
   const isSyncOnly = switchOn() instanceof SyncStorage;
   if (isSyncOnly && isAsyncFunction(fn)) throw cannotFollow();
-  const result = enter({ scope, build, closing: undefined }, fn);
+  const result = enter({ scope, build, closing: currentDisposer() }, fn);
   if (isSyncOnly && isThenable(result)) throw cannotFollow();
   return result;
 }

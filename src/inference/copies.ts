@@ -67,7 +67,8 @@ function isCurrent(copy: Cell): boolean {
 
 function isStillGiven(held: Cell, asker: ScopeState): boolean {
   const { provider, holder, state, attempt } = held;
-  if (provider.lifetime !== 'inferred' || state === 'empty') return true;
+  if (state === 'empty') return true;
+  if (provider.lifetime !== 'inferred') return holder.cells?.get(provider.id) === held;
   // A failed start has closed it, and the next start builds another.
   if (attempt && holder.cells?.get(provider.id) !== held && state === 'closed') return false;
   return holderOf(answerOf(provider), asker) === holder && (holder === provider.home || isCurrent(held));

@@ -1,4 +1,5 @@
 import { fill, isTooLate, openCell, take } from '../cells/fill.js';
+import { unlessMoved } from '../cells/moved.js';
 import { buildFor } from '../context/frames.js';
 import type { ValueBinding } from '../inversify/dependency.js';
 import { bindingOf, isOnCallStack, tellBinding } from '../model/cells.js';
@@ -6,7 +7,6 @@ import { providerOf } from '../model/providers.js';
 import type { Answer, Build, Cell, ContainerState, Plan, Provider, ScopeState } from '../model/records.js';
 import { ancestorAt, disposedError } from '../model/scopes.js';
 import { shapeOf } from '../model/shapes.js';
-import { isThenable } from '../readonly/kinds.js';
 import { currentCopy, openCopy } from './copies.js';
 import { holderOf } from './holders.js';
 import { warnOfCopy } from './warning.js';
@@ -56,19 +56,7 @@ function obtainAbove(
     if (asker) asker.holds = asker.holds?.filter(isOther);
     return inferredValue(answer, make, asking);
   };
-
-  let value: unknown;
-  try {
-    value = obtain(answer, holder, known, make, asking);
-  } catch (error) {
-    if (hasMoved()) return again();
-    throw error;
-  }
-  if (!isThenable(value)) return hasMoved() ? again() : value;
-  return value.then(
-    (arrived) => (hasMoved() ? again() : arrived),
-    (error: unknown) => (hasMoved() ? again() : Promise.reject(error)),
-  );
+  return unlessMoved(() => obtain(answer, holder, known, make, asking), hasMoved, again);
 }
 
 function cellIn(holder: ScopeState, provider: Provider): Cell | undefined {

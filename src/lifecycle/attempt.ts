@@ -1,4 +1,4 @@
-import { fill, openCell } from '../cells/fill.js';
+import { fill, openCell, retire } from '../cells/fill.js';
 import { buildFor } from '../context/frames.js';
 import { waitAtMost } from '../context/waiting.js';
 import { inContext, refusal } from '../errors.js';
@@ -77,7 +77,10 @@ export function beginAttempt(scope: ScopeState, needs: LoadOrder, stages: Stages
 }
 
 async function load(provider: Provider, scope: ScopeState, attempt: Attempt): Promise<void> {
-  const cell = openCell(provider, scope, undefined);
+  // An `unbind` takes back what `loadSingletons` has loaded, but that value must still be closed.
+  const earlier = scope.cells?.get(provider.id);
+  if (earlier?.finished) retire(earlier);
+  const cell = openCell(provider, scope, scope.cells?.get(provider.id));
   cell.attempt = attempt;
   const name = nameOf(provider.key);
   try {

@@ -3,9 +3,9 @@ import { waitAtMost } from '../context/waiting.js';
 import { warn } from '../errors.js';
 import { nameOf } from '../keys/key.js';
 import { tellBinding } from '../model/cells.js';
-import { hasDisposers, takeDisposers, type Disposer } from '../model/disposers.js';
+import { hasDisposers, isUnitOfWork, takeDisposers, type Disposer } from '../model/disposers.js';
 import type { Cell, Closing, ScopeState } from '../model/records.js';
-import { isContainer } from '../model/scopes.js';
+import { chainOf, isContainer } from '../model/scopes.js';
 import { isAsyncFunction, isThenable } from '../readonly/kinds.js';
 
 /** A procedure that yields each promise it must wait for; none may reject. To wait for a disposer, it yields nothing. */
@@ -148,8 +148,7 @@ function callDisposers(cell: Cell): unknown {
   if (!steps.length) return undefined;
   const { holder, made, provider } = cell;
   const call = (): unknown => (steps.length === 1 ? steps[0]!(made as never) : inTurn(steps, made));
-  const isOwnScope = !isContainer(holder) || provider.lifetime === 'scoped';
-  const scope = isOwnScope ? holder : currentFrame()?.scope;
+  const scope = !isContainer(holder) || provider.lifetime === 'scoped' ? holder : scopeOfCaller(holder);
   const { closing, build } = ambient;
   ambient.closing = cell;
   ambient.build = undefined;
@@ -160,6 +159,15 @@ function callDisposers(cell: Cell): unknown {
     ambient.closing = closing;
     ambient.build = build;
   }
+}
+
+/**
+ * The scope in which a container's disposers run. That is the one in which `dispose()` was called, unless it is part of a
+ * request, a job or a transaction: its values are not meant for the disposers, and it may end before they do.
+ */
+function scopeOfCaller(container: ScopeState): ScopeState | undefined {
+  const caller = currentFrame()?.scope;
+  return caller && chainOf(caller).some(isUnitOfWork) ? container : caller;
 }
 
 async function inTurn(steps: readonly Disposer[], value: unknown): Promise<void> {

@@ -1,11 +1,11 @@
-import { ambient } from '../context/frames.js';
+import { ambient, outside } from '../context/frames.js';
 import { inContext } from '../errors.js';
 import { catchUpWithBindings, cellAtHome } from '../inference/inferred.js';
 import { cellsOf, isOnCallStack } from '../model/cells.js';
 import { dependentsOf, hasClosed, isUnitOfWork } from '../model/disposers.js';
 import type { Cell, ScopeState } from '../model/records.js';
 import { binds, changed, chainOf, disposedError, isContainer } from '../model/scopes.js';
-import { closeOrder, isOpen, usedByOpenCells } from './close-order.js';
+import { closeOrder, isOpen, Uses } from './close-order.js';
 import { Closer, type Steps } from './closer.js';
 
 // The one way to close a scope. It is the same for a container, a request that has been answered and a failed start.
@@ -13,7 +13,12 @@ import { Closer, type Steps } from './closer.js';
 /** Begins to close a scope. If there is nothing to close or wait for, it ends the scope at once and gives nothing. */
 export function beginClosing(scope: ScopeState, drains = false, callers?: ScopeState[]): Closer | undefined {
   const isBusy =
-    scope.attempt || scope.dependents?.size || scope.twins || drains || (isContainer(scope) && scope.life);
+    scope.attempt ||
+    scope.dependents?.size ||
+    scope.twins ||
+    scope.siblings ||
+    drains ||
+    (isContainer(scope) && scope.life);
   const open = isBusy ? undefined : openCellsOf(scope);
   if (open?.length === 0) return void leave(scope);
 
@@ -30,22 +35,21 @@ function openCellsOf(scope: ScopeState): Cell[] {
 }
 
 function* closeScope(scope: ScopeState, closer: Closer, drains: boolean, open: Cell[] | undefined): Steps {
-  if (isContainer(scope)) scope.life?.abort();
+  // The signal's listeners belong to no request, even if a request has called dispose().
+  if (isContainer(scope)) outside(() => scope.life?.abort());
   if (scope.attempt) yield* endAttempt(scope, closer);
   if (drains) yield* drain(scope, closer);
 
   // Reads still work while closing: disposers, and the requests that they wait for, need their singletons.
   if (scope.stage === 'open') scope.stage = 'closing';
   if (isContainer(scope) || scope.shape?.loads) changed(scope);
-  if (scope.twins) {
-    const twins = [...scope.twins.values()].map(({ twin }) => twin);
-    for (const twin of twins) twin.isDoomed = true;
-    yield* closeBelow(closer, twins);
-  }
+  // The later scopes of a request use the services of its first.
+  if (scope.siblings?.some(isUnderWay)) yield* closeBelow(closer, scope.siblings.filter(isUnderWay));
   // While these steps wait, a service may be used for the first time.
   for (let opened = -1; opened !== scope.opened; open = undefined) {
     yield* closeCells(scope, closer, undefined, open);
     opened = scope.opened;
+    if (scope.twins) yield* closeTwins(scope, closer);
     if (scope.dependents?.size && scope.isDoomed) yield* closeDependents(scope, closer, () => true);
     if (closer.abort) yield closer.lastTurn();
   }
@@ -53,6 +57,15 @@ function* closeScope(scope: ScopeState, closer: Closer, drains: boolean, open: C
   if (!scope.isDoomed) scope.closing = undefined;
   leave(scope);
   closer.report();
+}
+
+/** An overlay's twins close after its own services, whose disposers may use a twin or make one. */
+function* closeTwins(overlay: ScopeState, closer: Closer): Steps {
+  const twins = [...overlay.twins!.values()]
+    .map(({ twin }) => twin)
+    .filter(({ stage }) => stage !== 'disposed');
+  for (const twin of twins) twin.isDoomed = true;
+  yield* closeBelow(closer, twins);
 }
 
 function* endAttempt(scope: ScopeState, closer: Closer): Steps {
@@ -118,23 +131,12 @@ export function* closeCells(
       continue;
     }
     for (const cell of closeOrder(scope, open)) {
-      if (scope.dependents?.size) yield* closeDependents(scope, closer, isUserOf(cell, (uses ??= new Map())));
+      if (scope.dependents?.size)
+        yield* closeDependents(scope, closer, (each) => (uses ??= new Uses()).has(each, cell.provider));
       if (opened !== scope.opened) break;
       if (isOpen(cell) && !isUnbound(cell) && closer.close(cell, !only || !cell.pending)) yield undefined;
     }
   }
-}
-
-/** For each scope below, the providers that it uses, as they were when it had opened so many cells. */
-type Uses = Map<ScopeState, { readonly opened: number; readonly ids: Set<number> }>;
-
-function isUserOf({ provider }: Cell, uses: Uses): (dependent: ScopeState) => boolean {
-  return (dependent) => {
-    const { opened } = dependent;
-    if (uses.get(dependent)?.opened !== opened)
-      uses.set(dependent, { opened, ids: usedByOpenCells(dependent) });
-    return uses.get(dependent)!.ids.has(provider.id);
-  };
 }
 
 /** Whether inversify has deactivated a service meanwhile, because a disposer has unbound it. */

@@ -52,18 +52,14 @@ export function injectedSingletons(scope: ScopeState, provider: Provider): Provi
 }
 
 /** The singletons that the fields of a singleton's class name. */
-export function singletonsInFields(scope: ScopeState, { binding }: Provider): Provider[] {
+function singletonsInFields(scope: ScopeState, { binding }: Provider): Provider[] {
   if (binding.type !== 'Instance') return [];
   const type = binding.implementationType;
   return singletonsBehind(scope, [...fieldsOn(type.prototype), ...fieldsOn(type)]);
 }
 
 /** The singletons that must be loaded before some edges can be followed. */
-export function singletonsBehind(
-  scope: ScopeState,
-  edges: readonly Edge[],
-  onScoped?: () => void,
-): Provider[] {
+function singletonsBehind(scope: ScopeState, edges: readonly Edge[], onScoped?: () => void): Provider[] {
   const { parts, stops } = walk(scope, edges, 'needed');
   if (onScoped && [...parts.keys()].some((key) => isScoped(sourceOf(shapeOf(scope), key)))) onScoped();
   return stops.map(({ provider }) => provider).filter(({ home }) => home !== undefined);

@@ -4,15 +4,15 @@ import { dependencyOn } from '../inversify/dependency.js';
 import { nameOf, toId, type Id } from '../keys/key.js';
 import { loadedCellOf } from '../model/cells.js';
 import { changesBelow } from '../model/changes.js';
-import { answerOf, edgesDeclared, edgesSeen, hasReached, walk } from '../model/graph.js';
+import { answerOf, edgesDeclared, edgesOf, edgesSeen, hasReached, walk } from '../model/graph.js';
 import { declaredFrom } from '../model/providers.js';
-import type { Change, ContainerState, Override, Provider, ScopeState } from '../model/records.js';
+import type { Change, ContainerState, Edge, Override, Provider, ScopeState } from '../model/records.js';
 import { changed, chainOf, disposedError } from '../model/scopes.js';
 import { isOver, LOADED, shapeOf } from '../model/shapes.js';
 import { declaredInForce, isCovered, sourceOf } from '../model/sources.js';
 import { answersIn, notBound } from '../resolve/check.js';
 import { beginAttempt } from './attempt.js';
-import { injectedSingletons, loadOrder, singletonsBehind, singletonsInFields } from './load-order.js';
+import { injectedSingletons, loadOrder } from './load-order.js';
 import { refuseCaptured } from './sealed.js';
 
 /** Runs the factories of some singletons in a scope, with that scope's overrides. What it loads counts as an override there. */
@@ -27,7 +27,10 @@ export async function loadSingletons(scope: ScopeState, keys: readonly unknown[]
       keys.length ? keys.flatMap((key) => singletonsFor(scope, toId(key))) : allSingletons(scope),
     );
     for (const each of wanted)
-      for (const next of [...injectedSingletons(scope, each), ...singletonsInFields(scope, each)])
+      for (const next of [
+        ...injectedSingletons(scope, each),
+        ...singletonsUsed(scope, edgesOf(scope, answerOf(each), 'all')),
+      ])
         wanted.add(next);
     const stale = outOfDate(
       scope,
@@ -55,12 +58,17 @@ export async function loadSingletons(scope: ScopeState, keys: readonly unknown[]
   }
 }
 
-/** The singleton of a key. For a service of any other lifetime, the singletons that it injects. */
+/** The singleton of a key. For a service of any other lifetime, the singletons that it uses. */
 function singletonsFor(scope: ScopeState, key: Id): Provider[] {
   const dependency = dependencyOn(key, true);
   if (!isCovered(sourceOf(shapeOf(scope), key)) && !answersIn(scope, dependency).length)
     throw notBound(scope, key);
-  return singletonsBehind(scope, [dependency]);
+  return singletonsUsed(scope, [dependency]);
+}
+
+/** The singletons that some edges lead to, through fields and forwarding objects too. One that was left out would stay live. */
+function singletonsUsed(scope: ScopeState, edges: readonly Edge[]): Provider[] {
+  return walk(scope, edges, 'all').stops.flatMap(({ provider }) => (provider.home ? [provider] : []));
 }
 
 /** The singletons that a scope reads from a container, rather than from an override or a plain binding. */

@@ -1,19 +1,30 @@
+import { retire } from '../cells/fill.js';
 import { refusal } from '../errors.js';
 import { nameOf } from '../keys/key.js';
 import type { Part } from '../keys/path.js';
-import { cellsOf } from '../model/cells.js';
 import { answerOf, edgesDeclared, edgesSeen, hasReached, walk } from '../model/graph.js';
 import type { Cell, ScopeState } from '../model/records.js';
+
+/** A scope's scoped services, and the singletons that `loadSingletons` has loaded in it. */
+function builtOnceIn(scope: ScopeState): Cell[] {
+  return [...(scope.cells?.values() ?? [])].filter(
+    ({ provider, state }) =>
+      provider.declared !== undefined &&
+      state !== 'empty' &&
+      (provider.lifetime === 'scoped' || provider.home !== scope),
+  );
+}
+
+/** Has a scope build such services anew, apart from those in `kept`. It is for a change that takes back what they were built from. */
+export function retireBuilt(scope: ScopeState, kept?: ReadonlySet<Cell>): void {
+  for (const cell of builtOnceIn(scope)) if (!kept?.has(cell)) retire(cell);
+}
 
 /**
  * Refuses a change to a part that one of a scope's services has been given already. A scoped service, and a singleton that
  * `loadSingletons` has loaded, are never built again, so they would silently go on with the old value.
  */
 export function refuseCaptured(scope: ScopeState, part: Part, counts?: (cell: Cell) => boolean): void {
-  const isBuiltOnce = ({ provider, state }: Cell): boolean =>
-    provider.declared !== undefined &&
-    state !== 'empty' &&
-    (provider.lifetime === 'scoped' || provider.home !== scope);
   const captures = (cells: readonly Cell[]): boolean => {
     const edges = cells.flatMap((cell) => [
       ...edgesDeclared(answerOf(cell.provider), 'captured'),
@@ -21,7 +32,7 @@ export function refuseCaptured(scope: ScopeState, part: Part, counts?: (cell: Ce
     ]);
     return hasReached(walk(scope, edges, 'captured'), part);
   };
-  const built = cellsOf(scope).filter((cell) => isBuiltOnce(cell) && (counts?.(cell) ?? true));
+  const built = builtOnceIn(scope).filter((cell) => counts?.(cell) ?? true);
   if (!captures(built)) return;
 
   const { provider } = built.findLast((cell) => captures([cell]))!;

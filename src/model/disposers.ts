@@ -71,19 +71,30 @@ export function takeDisposers(cell: Cell): readonly Disposer[] {
 
   if (steps.length) {
     if (!isMaker) return steps;
-    // Another key says to close the object in the very same way, and will do so later.
-    const isLeftToOther = (other: Cell): boolean =>
-      other.provider.declared?.dispose === declared?.dispose && other.provider.declared?.kind === 'service';
-    if (declared && entry!.open.some(isLeftToOther)) return [];
+    if (entry!.open.some((other) => isLeftTo(other, cell))) return [];
     entry!.isClosed = true;
     return steps;
   }
-  const name = declared?.kind === 'service' && isMaker && !entry!.open.length && !entry!.isClosed;
-  const closer = name && ownCloserOf(cell.made);
+  const isLast = declared?.kind === 'service' && isMaker && !entry!.open.length && !entry!.isClosed;
+  const closer = isLast && ownCloserOf(cell.made);
   return closer ? [(service: Members): unknown => (service[closer] as Method)()] : [];
 }
 
-/** The steps that the binding or the class asks for in so many words. */
+/**
+ * Whether another open cell has the same object and will close it in the very same way. Two scopes that were each lent one
+ * object, as by a pool that counts its users, must each give it back.
+ */
+function isLeftTo(other: Cell, { provider, holder }: Cell): boolean {
+  const { declared, lifetime } = other.provider;
+  if (lifetime === 'scoped' && other.holder !== holder) return false;
+  return (
+    declared?.kind === 'service' &&
+    provider.declared !== undefined &&
+    declared.dispose === provider.declared.dispose
+  );
+}
+
+/** The steps that are stated outright: a `dispose` option, `@preDestroy` methods and `onDeactivation` handlers. */
 function statedFor(cell: Cell): readonly Disposer[] {
   const { declared } = cell.provider;
   if (!declared) return cell.holder.container.bindings.deactivations(bindingOf(cell));
@@ -143,7 +154,12 @@ export function hasClosed(scope: ScopeState): void {
 
 /** The scopes below one that have something to close, oldest first. */
 export function dependentsOf(scope: ScopeState): ScopeState[] {
-  return [...(scope.dependents ?? [])].flatMap((entry) => entry.deref() ?? []);
+  const found: ScopeState[] = [];
+  for (const entry of scope.dependents ?? []) {
+    const dependent = entry.deref();
+    if (dependent) found.push(dependent);
+  }
+  return found;
 }
 
 /** Whether a scope is that of a request, a job or an overlay, which the library opens and ends. */

@@ -110,14 +110,17 @@ export function walk(
   return summary;
 }
 
-/** The ids of all the providers that can be reached from some edges, through singletons too. */
-export function allUsedBy(scope: ScopeState, edges: readonly Edge[]): Set<number> {
-  const used = new Set<number>();
-  const note = ({ provider }: Answer): boolean => !used.add(provider.id);
+/** All the providers that can be reached from some edges, through singletons too, by their ids. */
+export function allUsedBy(scope: ScopeState, edges: readonly Edge[]): Map<number, Provider> {
+  const used = new Map<number, Provider>();
+  const wasMet = ({ provider }: Answer): boolean => {
+    const isKnown = used.has(provider.id);
+    used.set(provider.id, provider);
+    return isKnown;
+  };
   while (edges.length) {
-    const singletons = walk(scope, edges, 'all', note).stops.filter(({ provider }) => !used.has(provider.id));
-    singletons.forEach(note);
-    edges = singletons.flatMap((answer) => edgesDeclared(answer, 'all'));
+    const singletons = walk(scope, edges, 'all', wasMet).stops.filter((stop) => !wasMet(stop));
+    edges = singletons.flatMap((answer) => edgesOf(scope, answer, 'all'));
   }
   return used;
 }

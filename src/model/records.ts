@@ -176,6 +176,8 @@ export interface Branch {
   forks: Fork | undefined;
   /** How many forks hang from it, at any depth. */
   size: number;
+  /** The branches that those forks hang from. */
+  readonly forked: Branch[];
   /** The branch whose `size` counts the forks of this one, if it is not this one. */
   readonly countedBy: Branch | undefined;
   readonly summaries: Map<number, Summary>;
@@ -337,6 +339,8 @@ export interface ContainerState extends ScopeState {
 
 /** Our part of a `snapshot()`. */
 export interface Snapshot {
+  /** The cells that the container had. */
+  readonly cells: ReadonlySet<Cell>;
   readonly declared: Map<Id, Provider>;
   readonly overrides: Override[];
   isRestored: boolean;

@@ -21,13 +21,20 @@ export function scopedHolderOf(answer: Answer, scope: ScopeState): ScopeState {
   return kind === 'work' && work !== scope && isSameIn(answer, scope, work!) ? work! : scope;
 }
 
+/** Whether a scoped service takes in one of an overlay's overrides, itself or through what it injects. */
 function capturesOverride(answer: Answer, overlay: ScopeState): boolean {
   const { holders, depth } = shapeOf(overlay);
   const { id } = answer.provider;
   if (!holders.has(id)) {
+    // Set beforehand, so that services which inject each other end this search.
+    holders.set(id, depth - 1);
     const parent = overlay.parent!;
-    const captured = walk(parent, edgesOf(parent, answer, 'captured'), 'captured');
-    holders.set(id, overlay.overrides.some((each) => hasReached(captured, each)) ? depth : depth - 1);
+    const isScoped = ({ provider }: Answer): boolean => provider.lifetime === 'scoped';
+    const captured = walk(parent, edgesOf(parent, answer, 'captured'), 'captured', isScoped);
+    const captures =
+      overlay.overrides.some((each) => hasReached(captured, each)) ||
+      captured.stops.some((next) => isScoped(next) && capturesOverride(next, overlay));
+    if (captures) holders.set(id, depth);
   }
   return holders.get(id) === depth;
 }

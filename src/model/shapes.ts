@@ -62,7 +62,7 @@ export function branchOf(scope: ScopeState): Branch {
 }
 
 function newBranch(countedBy?: Branch): Branch {
-  return { forks: undefined, size: 0, countedBy, summaries: new Map() };
+  return { forks: undefined, size: 0, forked: [], countedBy, summaries: new Map() };
 }
 
 function findShape(scope: ScopeState): Shape {
@@ -74,7 +74,12 @@ function findShape(scope: ScopeState): Shape {
   if (scope.isParticular || binds(scope)) return newShape(scope);
 
   const counter = branch.countedBy ?? branch;
-  if (counter.size > MOST_FORKS) Object.assign(counter, { forks: undefined, size: 0 });
+  if (counter.size > MOST_FORKS) {
+    // Each of them, since a long-lived scope keeps its shape, and with that its branch.
+    for (const each of counter.forked.splice(0)) each.forks = undefined;
+    counter.size = 0;
+  }
+  if (!branch.forks) counter.forked.push(branch);
   let fork = forkAt((branch.forks ??= {}), scope.kind, counter);
   for (const { key, text } of scope.overrides) fork = forkAt(forkAt(fork, key, counter), text, counter);
   if (fork.shape) return fork.shape;

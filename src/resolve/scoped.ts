@@ -1,20 +1,51 @@
 import { fill, isTooLate, openCell, take } from '../cells/fill.js';
 import { currentFrame } from '../context/frames.js';
+import { unlessMoved } from '../cells/moved.js';
 import { refusal } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
-import type { Answer, Build, Plan } from '../model/records.js';
+import type { Answer, Build, Cell, Plan, ScopeState } from '../model/records.js';
 import { holdsScoped, scopedHolderOf } from '../model/scoped-holder.js';
 import { disposedError } from '../model/scopes.js';
 
 /** Gives the scoped service of the scope that asks, and builds it at first use. */
 export function scopedValue(answer: Answer, make: Plan, asking: Build): unknown {
-  const { provider } = answer;
-  requireScope(provider.key, asking);
+  requireScope(answer.provider.key, asking);
   const holder = scopedHolderOf(answer, asking.scope);
-  const known = holder.cells?.get(provider.id);
+  const known = holder.cells?.get(answer.provider.id);
+  return (holder === asking.scope || known?.finished ? obtain : obtainShared)(
+    answer,
+    holder,
+    known,
+    make,
+    asking,
+  );
+}
+
+function obtain(
+  answer: Answer,
+  holder: ScopeState,
+  known: Cell | undefined,
+  make: Plan,
+  asking: Build,
+): unknown {
   if (known && known.state !== 'empty') return take(known, asking);
   if (isTooLate(answer, holder)) throw disposedError(holder);
-  return fill(openCell(provider, holder, known), make, asking);
+  return fill(openCell(answer.provider, holder, known), make, asking);
+}
+
+/** For an overlay, which shares a service with the work around it unless the build reads one of the overlay's overrides. */
+function obtainShared(
+  answer: Answer,
+  holder: ScopeState,
+  known: Cell | undefined,
+  make: Plan,
+  asking: Build,
+): unknown {
+  return unlessMoved(
+    () => obtain(answer, holder, known, make, asking),
+    () => scopedHolderOf(answer, asking.scope) !== holder,
+    () => scopedValue(answer, make, asking),
+  );
 }
 
 /** What an input gives in a scope that has not set it. */

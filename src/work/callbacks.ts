@@ -18,6 +18,9 @@ export function callOutsideScope(method: Method, self: unknown, args: unknown[])
   const frame = callersFrame();
   const handler: ProxyHandler<Method> = {
     apply: (callback, receiver, values) => enter(frame, () => Reflect.apply(callback, receiver, values)),
+    // By this member Node's emitters know the function inside a wrapper, so `off` with the caller's function still works.
+    get: (callback, name) =>
+      name === 'listener' && !(name in callback) ? callback : Reflect.get(callback, name),
   };
   const inCallersScope = (value: unknown): unknown => (isFunction(value) ? new Proxy(value, handler) : value);
   // A method such as `addAll` takes its tasks in a list.

@@ -8,6 +8,7 @@ import { build, createSampleProject, TUTORIAL_PAGES } from '../docs/samples.js';
 import { SLOW } from '../package/commands.js';
 import { runJest } from '../package/project.js';
 import { clients } from './packages.js';
+import { launch, until } from './hosts/support.js';
 import { host, listen, postgresServer } from './servers.js';
 
 const postgres = postgresServer();
@@ -32,7 +33,7 @@ async function createDatabase(name: string) {
 }
 
 test(
-  "the guide's service keeps each user's notes, rolls a bad request back, and exits on SIGTERM",
+  "the guide's service keeps each user's notes, rolls a bad request back, survives a lost connection, and exits on SIGTERM",
   async () => {
     const { project, errors } = await build(samples, clients, { 'config.yaml': settings() });
     expect(errors).toEqual([]);
@@ -62,6 +63,11 @@ test(
         ]),
       ).toEqual([['milk', 'eggs'], ['tea'], 500]);
       expect(await post('Eve')).toEqual([]);
+
+      const connections = "from pg_stat_activity where datname = 'service'";
+      await query('postgres', `select pg_terminate_backend(pid) ${connections}`);
+      await until(async () => (await query('postgres', `select ${connections}`)).length === 0);
+      expect(await post('Grace')).toEqual(['tea']);
     } finally {
       service.kill('SIGTERM');
     }
@@ -69,6 +75,52 @@ test(
   },
   SLOW,
 );
+
+test(
+  "the guide's service does not start if the database refuses it",
+  async () => {
+    const { project } = await build(samples, clients, { 'config.yaml': settings().replace('3000', '0') });
+    const { exitCode, output } = launch(project, 'main.js');
+    expect(await exitCode).toBe(1);
+    expect(output()).toContain('database "live" does not exist');
+    expect(output()).not.toContain('Listening');
+  },
+  SLOW,
+);
+
+/** These go at the end of database.test.ts, and use its `rolledBack`. */
+const MORE_TESTS = `
+  import fastify from 'fastify';
+  import { scopeOf, scopePerRequest } from 'safer-singletons/http';
+  import { transaction } from './transaction.js';
+
+  const addInJob = (text) => container.withScope(() => {}, (scope) => scope.get(Notes).add(text));
+
+  test('a request and a job join', () =>
+    rolledBack(async (notes) => {
+      const scoped = scopePerRequest(container, undefined, { graceMs: 1000 });
+      const app = fastify().addHook('onRequest', (request, reply, done) => scoped(request.raw, reply.raw, done));
+      app.post('/', (request) => transaction(() => scopeOf(request.raw).get(Notes).add('request')).then(() => 'saved'));
+      expect((await app.inject().post('/')).body).toBe('saved');
+      await addInJob('job');
+      expect(await notes.list()).toEqual(['request', 'job']);
+    }));
+
+  test('a transaction that caught a failed query rejects, and undoes only its own writes', () =>
+    rolledBack(async (notes) => {
+      await notes.add('before');
+      const work = () => notes.add('inner').then(() => notes.add('\\0')).catch(() => {});
+      await expect(transaction(work)).rejects.toThrow('select 1');
+      expect(await notes.list()).toEqual(['before']);
+    }));
+
+  test('a late job is refused', async () => {
+    await rolledBack(async () => {});
+    await expect(addInJob('late')).rejects.toThrow('execute');
+  });
+
+  test('a failure of the body fails the test', () =>
+    expect(rolledBack((notes) => notes.add('x'.repeat(99)))).rejects.toThrow('too long'));`;
 
 test(
   'the tests of both pages pass, leave no row, and never reach the configured database',
@@ -82,11 +134,16 @@ test(
       'config.yaml': settings(),
       ...Object.fromEntries(samples.map(({ name, code }) => [name, code])),
     };
+    files['database.test.ts'] += MORE_TESTS;
 
     const passed = await runJest(await createSampleProject(files, clients));
 
     expect(passed.sort()).toEqual([
+      'a failure of the body fails the test',
+      'a late job is refused',
       'a long note is refused',
+      'a request and a job join',
+      'a transaction that caught a failed query rejects, and undoes only its own writes',
       'only "Buy eggs" is listed',
       'only "Buy milk" is listed',
     ]);

@@ -5,6 +5,7 @@ import { createServer, request as sendRequest } from 'node:http';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
+import fastify from 'fastify';
 import { readSingleton } from 'safer-singletons';
 import { SLOW } from '../../package/commands.js';
 import { gate, tick } from '../../support.js';
@@ -15,7 +16,7 @@ const MODULES = ['express-server', 'fastify-server', 'koa-server', 'lambda'];
 const FRAMEWORKS = ['Express', 'Fastify', 'Koa'];
 const users = Array.from({ length: 25 }, (_, index) => `user-${index}`);
 const servers = [];
-let asDocumented, ours, watched, User;
+let project, asDocumented, ours, watched, User;
 
 /** Starts the documented servers on the app.js of one folder. */
 async function start(folder: string) {
@@ -49,8 +50,9 @@ async function start(folder: string) {
 }
 
 beforeAll(async () => {
-  const project = await compiledProjectOf({
-    ...documented('app.ts', ...MODULES.map((name) => `${name}.ts`)),
+  project = await compiledProjectOf({
+    ...documented('app.ts', 'fastify-user.ts', ...MODULES.map((name) => `${name}.ts`)),
+    'http.js': "export * from 'safer-singletons/http';",
     'watched/app.js': fixtures('watched-app.js')['watched-app.js'],
   });
   for (const name of MODULES) cpSync(join(project, `${name}.js`), join(project, `watched/${name}.js`));
@@ -71,7 +73,7 @@ describe.each(FRAMEWORKS)('%s', (name) => {
   test('greets Ada, and no stranger', async () => {
     expect(await asDocumented.ask(name, 'token-of-ada')).toBe('Hello, Ada');
     const [response] = await once(asDocumented.send(name, 'other'), 'response');
-    expect(response.resume().statusCode).toBe(name === 'Koa' ? 401 : 500);
+    expect(response.resume().statusCode).toBe(401);
   });
 
   test('gives overlapping requests their own values, and closes each service once', async () => {
@@ -83,6 +85,21 @@ describe.each(FRAMEWORKS)('%s', (name) => {
     );
     await expectClosed(users);
   });
+});
+
+test("a later Fastify hook sets the user from Fastify's own request", async () => {
+  const { Greeter, scoped } = await import(join(project, 'app.js'));
+  const { scopeOf } = await import(join(project, 'http.js'));
+  const { setUser } = await import(join(project, 'fastify-user.js'));
+  const app = fastify().addHook('onRequest', (request, reply, done) => scoped(request.raw, reply.raw, done));
+  setUser(app, (request) => request.body.user);
+  app.post('/', async (request) => scopeOf(request.raw).get(Greeter).greet());
+  servers.push(app.server);
+  const url = await app.listen({ host, port: 0 });
+  const headers = { authorization: 'token-of-ada', 'content-type': 'application/json' };
+  const ask = async (user) =>
+    (await fetch(url, { method: 'POST', headers, body: JSON.stringify({ user }) })).text();
+  expect(await Promise.all(users.map(ask))).toEqual(users.map((user) => `Hello, ${user}`));
 });
 
 describe.each(['Fastify', 'Koa'])('a stream body under %s', (name) => {

@@ -11,8 +11,9 @@ const fixture = (name: string) => readFileSync(new URL(`fixtures/${name}`, impor
 let project: string;
 beforeAll(async () => {
   project = await compiledProjectOf({
-    ...documented('drizzle.ts', 'notes.ts', 'periodic.ts', 'shutdown.ts'),
+    ...documented('pool.ts', 'mailer.ts', 'later.ts', 'drizzle.ts', 'notes.ts', 'periodic.ts', 'shutdown.ts'),
     'service.js': fixture('service.js'),
+    'reply-first.js': fixture('reply-first.js'),
     'heap.js': fixture('heap.js'),
   });
 }, SLOW);
@@ -58,6 +59,18 @@ test('if the job hangs, the process exits at its deadline, and only the request 
     notes: ['request after', 'request before'],
     errors: expect.stringContaining('AggregateError'),
   });
+});
+
+test('at SIGTERM the tasks that answered requests left in a queue are all saved', async () => {
+  await query('drop table if exists notes; create table notes (text text)');
+  const { child, printed, exitCode } = launch(project, 'reply-first.js', urlOf(address));
+  const [, port] = await printed(/port (\d+)/);
+  const paths = ['/a', '/b', '/c', '/d', '/e'];
+  for (const path of paths) expect((await fetch(`http://${host}:${port}${path}`)).status).toBe(202);
+  expect((await query('select from notes')).rowCount).toBe(0);
+  child.kill('SIGTERM');
+  expect(await exitCode).toBe(0);
+  expect((await query('select text from notes order by text')).rows.map(({ text }) => text)).toEqual(paths);
 });
 
 test(

@@ -164,3 +164,13 @@ test('a periodic job waits for the start, never overlaps, survives a failure, an
   expect(steps).toEqual(Array(runs).fill(['begin loaded', 'end system']).flat());
   expect(logged.mock.calls).toEqual([[failure]]);
 });
+
+test('work that awaits a job which drains waits until the signal', async () => {
+  await container.start();
+  const deadline = new AbortController();
+  const drain = () => container.dispose({ drain: true, signal: deadline.signal });
+  const outcome = as('ada', () => as('admin', drain)).catch((error) => error);
+  expect(await Promise.race([outcome, setTimeout(50, 'waiting')])).toBe('waiting');
+  deadline.abort();
+  expect((await outcome).name).toBe('AggregateError');
+});

@@ -1,5 +1,6 @@
 // Compiles the files of docs/transactions.md, and runs them on PostgreSQL beside the same recipe for knex.
 import { join } from 'node:path';
+import { jest } from '@jest/globals';
 import { sql } from 'drizzle-orm';
 import express from 'express';
 import knex from 'knex';
@@ -15,7 +16,7 @@ import { scopeOf, scopePerRequest } from 'safer-singletons/http';
 import { blocksOf, readPage } from '../../docs/markdown.js';
 import { SLOW } from '../../package/commands.js';
 import { gate, rejection, tick } from '../../support.js';
-import { compiledProjectOf, until } from '../hosts/support.js';
+import { compiledProjectOf, documented, until } from '../hosts/support.js';
 import { listen, postgresServer, urlOf } from '../servers.js';
 import { prismaClientFiles } from './prisma.js';
 
@@ -30,7 +31,11 @@ let inspector: pg.Client, container: SingletonContainer;
 
 beforeAll(async () => {
   const files = Object.fromEntries(samples.map(({ name, code }) => [name, code]));
-  const project = await compiledProjectOf({ ...files, ...(await prismaClientFiles()) });
+  const project = await compiledProjectOf({
+    ...files,
+    ...documented('pool.ts'),
+    ...(await prismaClientFiles()),
+  });
   for (const name of Object.keys(files).map((file) => file.replace('.ts', '')))
     recipes[name] = await import(join(project, `${name}.js`));
 }, SLOW);
@@ -38,9 +43,10 @@ beforeEach(async () => {
   await (inspector = new pg.Client({ ...address })).connect();
   await inspector.query(`
     drop table if exists notes;
-    create table notes (id serial, text text, author text, tx bigint default txid_current())`);
+    create table notes (id serial, text text, author text, tx bigint default txid_current());
+    create unique index on notes (text) where text = 'unique'`);
 });
-afterEach(() => Promise.all([container?.dispose(), inspector.end()]));
+afterEach(() => Promise.all([container?.dispose(), inspector.end()]).finally(() => jest.restoreAllMocks()));
 
 const [Pool, Db] = [singletonKey<any>('Pool'), singletonKey<any>('Db')];
 recipes.knex = {
@@ -50,7 +56,11 @@ recipes.knex = {
     container.bindSingleton(Db).toService((pool) => pool, { inject: [Pool], followScope: true });
   },
   transaction: (work) =>
-    readSingleton(Db).transaction((tx) => withOverrides((scope) => scope.override(Db, tx), work)),
+    readSingleton(Db).transaction(async (tx) => {
+      const result = await withOverrides((scope) => scope.override(Db, tx), work);
+      await tx.raw('select 1');
+      return result;
+    }),
 };
 
 // Those of knex, Drizzle and Prisma are lazy: they start when they are awaited.
@@ -87,6 +97,9 @@ const rows = async () => (await inspector.query('select text, author, tx from no
 const texts = async () => (await rows()).map(({ text }) => text);
 const UNDO = new Error('undo');
 const ignoreUndo = (error) => expect(error).toBe(UNDO);
+
+const OTHERS = "from pg_stat_activity where backend_type = 'client backend' and pid <> pg_backend_pid()";
+const allClosed = () => until(async () => (await inspector.query(`select ${OTHERS}`)).rowCount === 0);
 
 /** Runs `work` in a transaction, and rolls it back. */
 const undone = (transaction, work) =>
@@ -177,33 +190,65 @@ describe.each([
     const { notes } = await startWith(name);
     await as('ada', () => notes.add('first'));
     await container.dispose();
-    const others =
-      "select from pg_stat_activity where backend_type = 'client backend' and pid <> pg_backend_pid()";
-    await until(async () => (await inspector.query(others)).rowCount === 0);
+    await allClosed();
   });
-});
 
-describe('a nested transaction', () => {
-  test.each(['drizzle', 'prisma', 'knex'])('of %s that fails undoes only its own writes', async (name) => {
+  test.each(['idle', 'in a transaction'])('a connection that is lost while %s is replaced', async (when) => {
+    for (const method of ['error', 'log']) jest.spyOn(console, method).mockImplementation(() => {});
     const { notes, transaction } = await startWith(name);
-    await as('ada', () =>
-      transaction(async () => {
-        await notes.add('before');
-        await undone(transaction, () => notes.add('inner'));
-        await notes.add('after');
-      }),
-    );
+    const cut = async () => {
+      await inspector.query(`select pg_terminate_backend(pid) ${OTHERS}`);
+      await allClosed();
+      await inspector.query('select');
+    };
+    await as('ada', async () => {
+      await notes.add('before');
+      if (when === 'idle') await cut();
+      else await rejection(transaction(async () => (await notes.add('lost'), cut())));
+      await notes.add('after');
+    });
     expect(await texts()).toEqual(['before', 'after']);
   });
 
-  test.each(['drizzle', 'prisma', 'knex', 'kysely', 'pg'])(
-    'of %s is undone with the outer one',
-    async (name) => {
-      const { notes, transaction } = await startWith(name);
+  describe('after a failure', () => {
+    let notes, transaction;
+    beforeEach(async () => void ({ notes, transaction } = await startWith(name)));
+    const duplicate = async () => (await notes.add('unique'), await notes.add('unique'));
+    const caught = () => rejection(duplicate());
+
+    test('a transaction whose work caught a duplicate key rejects, and saves nothing', async () => {
+      await rejection(as('ada', () => transaction(caught)));
+      expect(await texts()).toEqual([]);
+    });
+
+    test.each([
+      ['throws', () => Promise.reject(UNDO)],
+      ['meets a duplicate key', duplicate],
+      ['catches a duplicate key', caught],
+      [
+        'throws after its own inner one failed',
+        async () => (await rejection(transaction(duplicate)), Promise.reject(UNDO)),
+      ],
+      [
+        'begins another when it is already aborted',
+        async () => (await caught(), rejection(transaction(tick))),
+      ],
+    ])('an inner transaction that %s undoes only its own writes', async (_, fail) => {
+      await as('ada', () =>
+        transaction(async () => {
+          await transaction(() => notes.add('before'));
+          await rejection(transaction(async () => (await notes.add('inner'), fail())));
+          await notes.add('after');
+        }),
+      );
+      expect(await texts()).toEqual(['before', 'after']);
+    });
+
+    test('an inner transaction is undone with the outer one', async () => {
       await as('ada', () => undone(transaction, () => transaction(() => notes.add('inner'))));
       expect(await texts()).toEqual([]);
-    },
-  );
+    });
+  });
 });
 
 test('the documented repository writes all of its notes or none', async () => {

@@ -22,7 +22,7 @@ export function take(cell: Cell, asking: Build): unknown {
   return cell.finished ? (asking.ready = cell.value) : join(cell, asking);
 }
 
-/** A request or a job that has begun to close serves nobody but its disposers. */
+/** Whether the caller is shut out once this holder begins to close. A request or a job then serves only disposers. */
 function isWithheld(holder: ScopeState): boolean {
   return isUnitOfWork(holder) && !currentDisposer();
 }

@@ -58,7 +58,7 @@ function takeOver(object: object, scope: ScopeState): void {
   state.owner = scope;
 }
 
-/** The fields of a facade read from the service behind it, and those of data are every reader's. */
+/** Refuses to change a facade or read-only data for one caller. All readers of the singleton share that object. */
 export function refuseSingleton(object: object): void {
   if (!isProtected(object)) return;
   throw refusal(
@@ -91,7 +91,7 @@ export function claim<T>(value: T, build: Build, find = fieldsOf, declared?: rea
   const state = ownStateOf(value);
   const { owner } = state;
   if (cell || loading) state.shared = true;
-  // An object that two scopes both hand out must keep the values of neither.
+  // An object that two scopes both hand out must keep the values of neither, so their common ancestor owns it.
   const common = owner && !isOver(owner) && chainOf(scope).find((each) => isWithin(owner, each));
   state.owner = common || scope;
   return value;
@@ -107,7 +107,7 @@ function tryToFind(object: object, find: typeof fieldsOf): readonly Field[] {
 }
 
 /** Records that a cell's value has some fields, which matter to the order of closing and to inferred lifetimes. */
-export function noteFields(cell: Cell, fields: readonly Field[], wereDeclared: boolean): void {
+function noteFields(cell: Cell, fields: readonly Field[], wereDeclared: boolean): void {
   const known = cell.fields;
   const added = known ? fields.filter((field) => !known.includes(field)) : fields;
   if (!added.length) return;

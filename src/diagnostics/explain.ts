@@ -17,11 +17,11 @@ export const explain = ((object: object, name: string | symbol): Explanation => 
   return asPartOf(showField(object, field), () => ({
     key: nameOf(field.key),
     path: showSteps(field.steps),
-    source: supplierOf(object, field),
+    source: originOf(object, field),
   }));
 }) as Explain;
 
-function supplierOf(object: object, field: Field): Explanation['source'] {
+function originOf(object: object, field: Field): Explanation['source'] {
   const state = stateOf(object);
   if (state?.overrides?.some((override) => override.field === field)) return 'field override';
 

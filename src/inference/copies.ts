@@ -10,7 +10,7 @@ import { holderOf, isTouched } from './holders.js';
 
 // A scope's copies of services of inferred lifetime. A later override makes a copy out of date, and the scope builds another.
 
-/** The copy that is up to date, if the holder has one. It is empty if its build failed. */
+/** The copy that is up to date, if the holder has one. Its state is `empty` if its build failed. */
 export function currentCopy(provider: Provider, holder: ScopeState): Cell | undefined {
   const newest = holder.cells?.get(provider.id);
   for (let copy = newest; copy; copy = copy.older) {

@@ -32,7 +32,10 @@ export function holderOf(answer: Answer, scope: ScopeState): ScopeState {
   return holder;
 }
 
-/** A change in the service's own container may cut a copy's way to the override that it was built for. That leaves it built. */
+/**
+ * Whether a scope keeps a copy that it no longer needs. A rebinding in the service's own container may mean that the service
+ * no longer depends on the scope's override. inversify never rebuilds a service for a rebinding, so the copy stays.
+ */
 function staysBuilt(copy: Cell | undefined): boolean {
   if (!copy) return false;
   const { state, snapshot, changes, provider, holder, older } = copy;

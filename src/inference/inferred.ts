@@ -99,7 +99,10 @@ function orFromAbove(copy: Cell, answer: Answer, make: Plan, asking: Build): Pro
   });
 }
 
-/** A copy that needs itself shows that the scope's own binding wraps this service. So that gets the service from above. */
+/**
+ * Gives the parent's service in place of a copy that would need itself. That happens when a child rebinds a dependency of
+ * the service to something that wraps the service.
+ */
 function fromAbove(
   answer: Answer,
   holder: ScopeState,

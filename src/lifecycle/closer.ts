@@ -28,7 +28,7 @@ export class Closer implements Closing {
   #steps: Steps | undefined;
   #resolve!: () => void;
   #reject!: (error: unknown) => void;
-  /** Tells the end of the wait that is under way from that of one which was given up. */
+  /** Numbers the waits, so that a wait which was given up does not resume the steps when it ends after all. */
   #turn = 0;
   /** The calls of disposers that were not waited for. */
   #left: Promise<void>[] | undefined;
@@ -70,7 +70,7 @@ export class Closer implements Closing {
     this.#steps = undefined;
   }
 
-  /** Closes one cell, once its value has arrived. If it gives `true`, the steps must yield, and go on when that is done. */
+  /** Closes one cell, once its value has arrived. `true` means that the steps must yield; they resume when it has closed. */
   close(cell: Cell, waits: boolean): boolean {
     cell.state = 'closing';
     let result: unknown;

@@ -112,7 +112,7 @@ function isUnderWay(scope: ScopeState): boolean {
   return isUnitOfWork(scope) && (scope.stage === 'open' || scope.stage === 'closing');
 }
 
-/** Closes a scope's cells one at a time, each before those that it depends on. With `only`, it does not wait for builds. */
+/** Closes a scope's cells in turn, each before those that it uses. A failed start passes `only`, and waits for no build. */
 export function* closeCells(
   scope: ScopeState,
   closer: Closer,

@@ -48,7 +48,10 @@ function callingWork(): ScopeState[] {
   return [...chain, ...chain.flatMap(({ work }) => (work ? [work, ...(work.siblings ?? [])] : []))];
 }
 
-/** Keeps a disposer that awaits `dispose()` from waiting for itself. One that does not await it gets the real end. */
+/**
+ * A disposer that awaits `dispose()` would wait for itself. So if the calling disposer is still at work after a while, its
+ * promise resolves early. If that disposer has ended by then, the promise waits for the whole closing.
+ */
 function fromDisposer(scope: ScopeState, done: Promise<void>): Promise<void> {
   const caller = currentDisposer();
   if (!caller || !isWithin(caller.holder, scope)) return done;

@@ -11,7 +11,7 @@ import { warnOfMissedOverrides } from './load-singletons.js';
 
 export async function start(container: ContainerState, signal?: AbortSignal): Promise<void> {
   try {
-    // This one is a `loadSingletons`.
+    // An attempt in a container that is not sealed is a `loadSingletons()`, which must end first.
     while (container.attempt && !container.isSealed) await container.attempt.done.catch(() => {});
     if (isOver(container) || (container.closing && !container.attempt)) throw disposedError(container);
     if (container.isSealed && !container.attempt) return;
@@ -105,7 +105,7 @@ export async function startApplication(container: ContainerState, signal?: Abort
   try {
     await start(container, signal);
   } catch (error) {
-    // One that is being disposed keeps its place until that has ended.
+    // A container that is being disposed stays the application until it has closed, since its disposers read from it.
     if (ambient.application === container && (isOver(container) || !container.closing))
       ambient.application = undefined;
     throw error;

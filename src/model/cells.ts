@@ -52,7 +52,7 @@ export function cellsOf(scope: ScopeState, test?: (cell: Cell) => boolean): Cell
   return cells;
 }
 
-/** Records that a scope's copy is made from a cell's value. No other kind of cell can go out of date, so none needs that. */
+/** Records that `asker` was given a cell's value, if `asker` is a scope's copy. Only a copy can go out of date. */
 export function hold(asker: Cell | undefined, cell: Cell): void {
   if (!asker?.changes) return;
   if (asker.holds) asker.holds.push(cell);

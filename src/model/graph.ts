@@ -17,21 +17,21 @@ export type Reach =
   | 'needed'
   /** What the value has taken in for good: the same, less the `followScope` services that it injects. */
   | 'captured'
-  /** What it has captured, and what its fields read. */
+  /** What the value has taken in, and also what its fields read. */
   | 'read'
-  /** All that it may still use while it closes. */
+  /** All that the value may still use while it closes. */
   | 'all';
 
-export function isDependency(edge: Edge): edge is Dependency {
+function isDependency(edge: Edge): edge is Dependency {
   return !('steps' in edge);
 }
 
 /** The path that an edge leads to. An injection gets the whole value. */
-export function stepsOf(edge: Edge): Steps {
+function stepsOf(edge: Edge): Steps {
   return isDependency(edge) ? [] : edge.steps;
 }
 
-/** The answer to a plain `get` that a provider would be. */
+/** Treats a provider as if a plain `get` of its key had chosen it. */
 export function answerOf(provider: Provider): Answer {
   return { provider, dependency: dependencyOn(provider.key), injections: undefined };
 }

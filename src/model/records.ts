@@ -33,7 +33,7 @@ export interface Provider {
   readonly factory: 'sync' | 'async' | undefined;
   /** Its class has a `@preDestroy` method. That is looked up when it is first asked. */
   hasPreDestroy: boolean | undefined;
-  /** The rest of what was said to one of the two binders. */
+  /** The options of a binding made with `bindSingleton` or `bindScoped`, the two binders. Other bindings have none. */
   readonly declared: Declaration | undefined;
 }
 
@@ -156,11 +156,11 @@ export interface Shape {
   /** The plans of `get` calls that have been checked. */
   readonly plans: Map<Id | Dependency, Plan>;
   variants: Variants | undefined;
-  /** For each provider, by its id, the depth of the scope that holds its value, or that knows who does. */
+  /** By provider id: the depth of the scope that holds the value. An overlay that shares a service has its parent's depth. */
   readonly holders: Map<number, number>;
-  /** The branch that its scopes share. */
+  /** The shapes of the scopes below, unless the scope is particular and has a branch of its own. */
   branch: Branch | undefined;
-  /** The branch that counts this shape against its limit. */
+  /** The branch that counts this shape against its limit. A shape that only one scope uses has none. */
   readonly countedBy: Branch | undefined;
 }
 
@@ -273,7 +273,7 @@ export interface ScopeState {
   forwarders: Map<Id, object> | undefined;
   /** What its factories get, to resolve more. */
   context: ResolutionContext | undefined;
-  /** For an overlay: the same overrides, laid over each other scope whose objects its work has called. */
+  /** For an overlay: its twins, each of which lays the same overrides over a scope beside it. See `twinOf`. */
   twins: Map<ScopeState, { readonly twin: ScopeState; version: number }> | undefined;
 
   // Starting and closing.
@@ -284,7 +284,7 @@ export interface ScopeState {
   isDoomed: boolean;
   attempt: Attempt | undefined;
   closing: Closing | undefined;
-  /** Counts the cells that it has gained and must close or wait for. */
+  /** Grows whenever it gains a cell to close or wait for, so a closing can tell that its list is out of date. */
   opened: number;
   /** How many requests, jobs and overlays below it are under way. */
   openWork: number;
@@ -304,7 +304,7 @@ export interface ScopeState {
   changes: { readonly home: ScopeState; readonly list: readonly Change[] } | undefined;
   /** What holds for the scopes below it depends on its values or its cells, and not on its shape alone. */
   isParticular: boolean;
-  /** The branch that it has to itself if it is particular. */
+  /** Its own branch, which it uses in place of its shape's if `isParticular` is set. */
   branch: Branch | undefined;
   /** This scope or an ancestor is disposed. */
   isOver: boolean;

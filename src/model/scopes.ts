@@ -96,7 +96,10 @@ export function dropDerived(scope: ScopeState): void {
   scope.checkedAt = -1;
 }
 
-/** Says that one of a scope's services has shown a dependency which it did not declare. Only the scopes below it care. */
+/**
+ * Says that one of a scope's services has shown a dependency which it did not declare. The scopes below it must work out
+ * anew which services they can share with it.
+ */
 export function revealed(scope: ScopeState): void {
   scope.isParticular = true;
   scope.branch = undefined;

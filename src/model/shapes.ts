@@ -46,7 +46,7 @@ function catchUp(scope: ScopeState): void {
     shapeOf(parent);
     if (scope.shape && (scope.parentVersion !== parent.version || scope.parentBranch !== branchOf(parent)))
       dropDerived(scope);
-    // What it has built already stays with it, though a new scope of its shape might not build the same.
+    // The scope keeps the services that it built before the change, so it now differs from a new scope of the same shape.
     if (scope.cells && scope.parentVersion !== parent.version) scope.isParticular = true;
   }
   scope.shape ??= findShape(scope);

@@ -53,7 +53,8 @@ export function withBindings(above: Source, container: ContainerState, key: Id, 
   if (!providers.length)
     return handlers.length > above.handlers.length ? renewed(above, shape, { handlers }) : above;
 
-  // A plain binding in the place of a declared one stands in for it, and is protected alike. A default it just replaces.
+  // If a child rebinds a key of the two binders with a plain `bind`, the new value is made read-only as the old one was.
+  // That does not hold for a key's default, which has no `home`.
   const declared = container.declared.get(key) ?? (above.declared?.home && above.declared);
   return { ...NOTHING, shape, binder: container, providers, declared, handlers };
 }

@@ -33,7 +33,10 @@ function isBuilt(scope: ScopeState, answer: Answer): boolean {
   return holder === home ? isRight : (holder.cells?.get(id)?.state ?? 'empty') !== 'empty';
 }
 
-/** Whether inversify's planner has no part in a key. The rest of a key that is overridden in part is our error. */
+/**
+ * Whether we answer for a key without inversify's planner: it is bound with one of the two binders, or overridden. That
+ * includes an unbound key of which only a path is overridden, since our error for the rest of it is clearer.
+ */
 export function isOurs(source: Source): boolean {
   return (
     declaredInForce(source) !== undefined || (source.binder ? isCovered(source) : source.layers.length > 0)
@@ -86,7 +89,7 @@ function askInversify(scope: ScopeState, dependency: Dependency, spareBuilt: boo
     const source = sourceOf(shapeOf(scope), key);
     if (isOurs(source)) return undefined;
     const [only, second] = source.providers;
-    // As a constant, it needs nothing.
+    // A built service is shown as a constant, so that the planner does not look at its dependencies.
     return spareBuilt && only && !second && isBuilt(scope, answerOf(only))
       ? [{ ...only.binding, type: 'ConstantValue' } as Binding]
       : source.providers.map(({ binding }) => binding);
@@ -108,7 +111,7 @@ export function notBound(scope: ScopeState, key: Id): Error {
     (namesakeOf(scope, key) ?? key) !== key
       ? 'It binds a different key of that name: make the key once, and import it on both sides'
       : `Call container.bindSingleton(${name}).toData() or .toService(); in a test, override ${name} in a child`;
-  // Binding a guest in its place would turn this error into a wrong value.
+  // If each request sets the key, the usual advice is harmful: a bound stand-in would turn this error into a wrong value.
   const perRequest = `If each request sets ${name}, leave it unbound: this code runs before scopePerRequest(), or has lost its request`;
   const why = `the container does not bind ${name}`;
   return refusal('NOT_BOUND', why, ambient.servesRequests ? `${perRequest}. If not: ${fix}` : fix);

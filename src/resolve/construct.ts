@@ -156,7 +156,7 @@ export function owningFactory(factory: unknown, { scope, cell }: Build): unknown
       const product = within(build, call);
       if (!isPromise(product)) return own(product);
       // This promise may be kept or have members of its own, so it is handed on as it is, and only listened to.
-      // That counts as handling it, so it is left alone where a product with no owner reads the same values.
+      // Listening hides an unhandled rejection. The application is spared that, as an object with no owner reads from it anyway.
       if (scope !== ambient.application) product.then(own, () => {});
       return product;
     },

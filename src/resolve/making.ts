@@ -22,7 +22,7 @@ import {
 } from './construct.js';
 import { scopedValue, unsetInput } from './scoped.js';
 
-/** The ways from a provider to other keys. The file that makes plans supplies them, since it imports this one. */
+/** The functions of `plans.ts` that are needed here. They are passed in, because that file imports this one. */
 export interface Links {
   planOf(dependency: Dependency, shape: Shape): Plan;
   contextOf(scope: ScopeState): ResolutionContext;

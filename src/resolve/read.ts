@@ -59,7 +59,7 @@ function suppliedReader(source: Source, { steps }: Part, slot: number): Reader['
   };
 }
 
-/** Reads a value that may have to be built. Each scope may have its own, and its owner may change it, so nothing is kept. */
+/** Reads a value that may have to be built. The result is not cached: it may differ by scope, and the object may change. */
 function builtReader(source: Source, { key, steps }: Part, links: Links): Reader['read'] {
   const isWholeService = !steps.length && !source.layers.length && sharingFor(source)?.kind === 'service';
   const plans = new WeakMap<Shape, Plan>();

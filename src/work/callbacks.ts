@@ -37,7 +37,7 @@ function isFunction(value: unknown): value is Method {
 function callersFrame(): Frame {
   const frame = currentFrame();
   const build = currentBuild();
-  // A frame knows when its build has ended. A build on the call stack ends before any callback can run.
+  // A frame drops its build when that ends, so it can be kept. A build that is only on the call stack would never be dropped.
   if (frame && build === frame.build && (frame.scope ?? build)) return frame;
   return {
     scope: build?.scope ?? ambient.findTestContainer?.(),

@@ -29,7 +29,7 @@ export async function loadSingletons(scope: ScopeState, keys: readonly unknown[]
     for (const each of wanted)
       for (const next of [
         ...injectedSingletons(scope, each),
-        ...singletonsUsed(scope, edgesOf(scope, answerOf(each), 'all')),
+        ...singletonsUsed(scope, edgesOf(scope, answerOf(each), 'usable')),
       ])
         wanted.add(next);
     const stale = outOfDate(
@@ -68,7 +68,7 @@ function singletonsFor(scope: ScopeState, key: Id): Provider[] {
 
 /** The singletons that some edges lead to, through fields and forwarding objects too. One that was left out would stay live. */
 function singletonsUsed(scope: ScopeState, edges: readonly Edge[]): Provider[] {
-  return walk(scope, edges, 'all').stops.flatMap(({ provider }) => (provider.home ? [provider] : []));
+  return walk(scope, edges, 'usable').stops.flatMap(({ provider }) => (provider.home ? [provider] : []));
 }
 
 /** The singletons that a scope reads from a container, rather than from an override or a plain binding. */
@@ -87,7 +87,7 @@ function outOfDate(
   scope: ScopeState,
   providers: readonly Provider[],
   isMissing: (provider: Provider) => boolean,
-  reach: 'all' | 'captured' = 'all',
+  reach: 'usable' | 'captured' = 'usable',
 ): Set<Provider> {
   const users = new Map<Provider, Provider[]>(providers.map((each) => [each, []]));
   const stale = new Set<Provider>();

@@ -19,8 +19,14 @@ export type Reach =
   | 'captured'
   /** What the value has taken in, and also what its fields read. */
   | 'read'
-  /** All that the value may still use while it closes. */
+  /** All that the value may use at any time: also through forwarding objects, static fields and `toFactory` functions. */
+  | 'usable'
+  /** What must stay open until the value has closed: the same, and also a `followScope` service that is overridden. */
   | 'all';
+
+function isAnyUse(reach: Reach): boolean {
+  return reach === 'usable' || reach === 'all';
+}
 
 function isDependency(edge: Edge): edge is Dependency {
   return !('steps' in edge);
@@ -47,8 +53,8 @@ export function injectedBy(answer: Answer): Dependency[] {
 
 /** The edges that showed while a cell's value was built. */
 export function edgesSeen({ used, fields, asked }: Cell, reach: Reach): Edge[] {
-  const hasFields = reach === 'read' || reach === 'all';
-  return [...(used ?? []), ...((hasFields && fields) || []), ...((reach === 'all' && asked) || [])];
+  const hasFields = reach === 'read' || isAnyUse(reach);
+  return [...(used ?? []), ...((hasFields && fields) || []), ...((isAnyUse(reach) && asked) || [])];
 }
 
 /** The edges that a provider and its class declare. */
@@ -57,8 +63,8 @@ export function edgesDeclared(answer: Answer, reach: Reach): Edge[] {
   const type = binding.type === 'Instance' && binding.implementationType;
   return [
     ...injectedBy(answer),
-    ...(type && (reach === 'read' || reach === 'all') ? fieldsOn(type.prototype) : []),
-    ...(type && reach === 'all' ? fieldsOn(type) : []),
+    ...(type && (reach === 'read' || isAnyUse(reach)) ? fieldsOn(type.prototype) : []),
+    ...(type && isAnyUse(reach) ? fieldsOn(type) : []),
   ];
 }
 
@@ -66,7 +72,7 @@ export function edgesDeclared(answer: Answer, reach: Reach): Edge[] {
 export function edgesOf(scope: ScopeState, answer: Answer, reach: Reach): Edge[] {
   const { binding, id } = answer.provider;
   // A constant cannot be made again, whatever its fields read.
-  if (binding.type === 'ConstantValue' && reach !== 'all') return [];
+  if (binding.type === 'ConstantValue' && !isAnyUse(reach)) return [];
   const edges = edgesDeclared(answer, reach);
   for (let next: ScopeState | undefined = scope; next; next = next.parent)
     for (let cell = next.cells?.get(id); cell; cell = cell.older)
@@ -94,7 +100,7 @@ export function walk(
     const source = sourceOf(shapeOf(scope), key);
     const isForwarded = isDependency(edge) && edge.isInjected && followsScope(source);
     // Whoever injects a `followScope` service gets a forwarding object. Only a singleton must be loaded before that.
-    if (isForwarded && reach !== 'all' && (reach !== 'needed' || source.declared!.lifetime !== 'singleton'))
+    if (isForwarded && !isAnyUse(reach) && (reach !== 'needed' || source.declared!.lifetime !== 'singleton'))
       continue;
     summary.parts.set(key, (summary.parts.get(key) ?? new Map()).set(textOf(steps), steps));
     // What stands in for a `followScope` service is mostly made from it, as a transaction is from its pool.

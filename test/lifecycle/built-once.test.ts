@@ -1,7 +1,20 @@
 // Scoped services and loaded singletons are built once. A test must not get one that was made from other values than its own.
 import { ContainerModule } from 'inversify';
 import { createTestContainer } from 'safer-singletons/testing';
-import { as, expectFault, openShop, Pool, reading, Session, Settings, shop, Unit } from '../wiring.js';
+import {
+  as,
+  Db,
+  expectFault,
+  on,
+  openShop,
+  Pool,
+  reading,
+  Repo,
+  Session,
+  Settings,
+  shop,
+  Unit,
+} from '../wiring.js';
 import { thrown } from '../support.js';
 
 test('restore takes back the scoped services built since the snapshot, and they still close', async () => {
@@ -101,3 +114,15 @@ test.each<[string, (container) => unknown]>([
   const own = await createTestContainer(container).override(Settings, 'url', 'test').loadSingletons('user');
   expect(own.get<any>('user').value.name).toBe('test');
 });
+
+test.each([Repo, Unit, Db])(
+  'loadSingletons(%p) does not open the pool behind a followScope service that has a double',
+  async (key) => {
+    const { container, closed } = shop();
+    const child = on('double')(container.createChild());
+    await child.loadSingletons(key);
+    expect(child.get(Db).query()).toBe('double');
+    await child.dispose();
+    expect(closed).toEqual([]);
+  },
+);

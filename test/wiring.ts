@@ -16,12 +16,10 @@ export function shop() {
   const closed: string[] = [];
   const container = new SingletonContainer();
   container.bindSingleton(Settings).toData(() => ({ url: 'pool', locale: 'en' }));
-  container
-    .bindSingleton(Pool)
-    .toService(({ url }) => connection(url), {
-      inject: [Settings],
-      dispose: ({ name }) => closed.push(name),
-    });
+  container.bindSingleton(Pool).toService(({ url }) => connection(url), {
+    inject: [Settings],
+    dispose: ({ name }) => closed.push(name),
+  });
   container.bindSingleton(Db).toService((pool) => pool, { inject: [Pool], followScope: true });
   container.bindSingleton(Repo).toService((db) => ({ save: () => db.query() }), { inject: [Db] });
   container.bindSingleton(Mailer).toService(() => ({ send: () => 'sent' }));

@@ -4,6 +4,7 @@ import { isObject, type Members, type Method } from '../readonly/kinds.js';
 import { ASYNC_DISPOSE, DISPOSE } from '../symbols.js';
 import { bindingOf, isCopy } from './cells.js';
 import type { Cell, Dependent, ScopeState } from './records.js';
+import { chainOf } from './scopes.js';
 
 // What closes the value of a cell, and how a scope's ancestors come to know that it has such a value.
 
@@ -42,10 +43,18 @@ export function noteMade(cell: Cell, given: readonly unknown[] | undefined): voi
       (declared.dispose !== undefined || hasPreDestroy(cell) || ownCloserOf(made) !== undefined));
   if (!hasDisposers(cell)) return;
   mustClose(cell.holder);
-  if (!isObject(made) || given?.includes(made) || isProtected(made)) return;
+  if (!isObject(made) || given?.includes(made) || isProtected(made) || (cell.used && isOverride(cell)))
+    return;
   const known = Made.makersOf(made);
   if (known?.open.length) known.open.push(cell);
   else Made.note(made, { open: [cell], isClosed: false });
+}
+
+/** Whether a factory has passed on an override that it read, such as an input. Whoever set that closes it. */
+function isOverride({ holder, made }: Cell): boolean {
+  return chainOf(holder).some(({ overrides }) =>
+    overrides.some(({ by }) => 'value' in by && by.value === made),
+  );
 }
 
 /** Whether closing a cell that has its value takes any work. inversify lets a handler be added at any time. */

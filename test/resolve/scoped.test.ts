@@ -610,3 +610,15 @@ test('a binding that changes between two scopes with the same overrides reaches 
   container.rebind('mode').toConstantValue('new');
   expect(page()).toBe('new');
 });
+
+test('an input that a scoped factory reads and passes on is left for its giver to close', async () => {
+  const container = new SingletonContainer();
+  container.bindScoped('Socket').toInput();
+  container.bindScoped('Channel').toService(() => readSingleton('Socket'));
+  const socket = { dispose: jest.fn() };
+  const isPassedOn = await container.withScope(
+    (scope) => scope.override('Socket', socket),
+    (scope) => scope.get('Channel') === socket,
+  );
+  expect([isPassedOn, socket.dispose.mock.calls]).toEqual([true, []]);
+});

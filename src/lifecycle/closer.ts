@@ -21,6 +21,8 @@ export class Closer implements Closing {
   readonly errors: unknown[] = [];
   /** Set once the signal has aborted. From then on, nothing is waited for. */
   abort: { cause: unknown } | undefined = undefined;
+  /** The closings below that the abort has ended too. Their scopes may be gone before this one reports. */
+  abandoned: Closer[] | undefined = undefined;
   isEvicting = false;
   callers: ScopeState[] | undefined = undefined;
   onLessWork: (() => void) | undefined = undefined;

@@ -92,10 +92,13 @@ function* drain(scope: ScopeState, closer: Closer): Steps {
 }
 
 /** Other closings that this one was waiting for are unfinished too: those of requests, and that of a failed start. */
-function noteUnfinished(scope: ScopeState, { unfinished }: Closer): void {
+function noteUnfinished(scope: ScopeState, { unfinished, abandoned = [] }: Closer): void {
   const known = new Set(unfinished);
-  for (const each of [scope, ...dependentsOf(scope)])
-    for (const cell of cellsOf(each)) if (cell.state === 'closing' && !known.has(cell)) unfinished.push(cell);
+  const cells = [
+    ...[scope, ...dependentsOf(scope)].flatMap((each) => cellsOf(each)),
+    ...abandoned.flatMap((closing) => closing.unfinished),
+  ];
+  for (const cell of new Set(cells)) if (cell.state === 'closing' && !known.has(cell)) unfinished.push(cell);
 }
 
 function workUnderWay(scope: ScopeState, { callers = [] }: Closer): number {
@@ -175,6 +178,7 @@ function* closeBelow(closer: Closer, scopes: readonly ScopeState[]): Steps {
   // Their remaining disposers must be called now, before those of what they depend on.
   if (closer.abort && begun.length) {
     for (const closing of begun) closing.giveUp(closer.abort.cause);
+    closer.abandoned = begun.concat(closer.abandoned ?? []);
     yield Promise.resolve().then();
   }
 }

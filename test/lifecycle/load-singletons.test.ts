@@ -1,5 +1,5 @@
 import { jest } from '@jest/globals';
-import { readSingleton, SingletonContainer, withOverrides } from 'safer-singletons';
+import { readSingleton, SingletonContainer, singletonKey, withOverrides } from 'safer-singletons';
 import { createTestContainer } from 'safer-singletons/testing';
 import { codeOf, gate, injecting, rejection, thrown, tick, warningsOf } from '../support.js';
 import {
@@ -268,4 +268,51 @@ test.each<[string, (container) => unknown]>([
     'test',
     'NOT_STARTED',
   ]);
+});
+
+describe('beside other work on the same child', () => {
+  function wiring(open: (url) => unknown = (url) => ({ url })) {
+    const container = new SingletonContainer();
+    container.bindSingleton('url').toData(() => 'live');
+    container.bindSingleton('client').toService(open, { inject: ['url'] });
+    return container as any;
+  }
+
+  test("a failed call leaves the parent's values readable", async () => {
+    const container = wiring((url) => (url === 'test' ? Promise.reject(new Error('down')) : { url }));
+    await container.start();
+    const child = container.createChild().override('url', 'test');
+    await expect(child.loadSingletons()).rejects.toMatchObject({ code: 'LOAD_FAILED' });
+    expect(child.get('client').url).toBe('live');
+  });
+
+  test("start waits for it, and then loads the child's own singletons", async () => {
+    const child = wiring().createChild();
+    child.bindSingleton('own').toData(() => 'loaded');
+    await Promise.all([child.loadSingletons('client'), child.start()]);
+    expect([child.get('client').url, child.get('own')]).toEqual(['live', 'loaded']);
+  });
+
+  test('it loads what each of several bindings of a key injects, and nothing for a default', async () => {
+    const container = wiring();
+    const Locale = singletonKey('Locale', { default: () => 'en' });
+    container.bind('plugin').toResolvedValue((locale) => locale, [Locale]);
+    container.bind('plugin').toResolvedValue(({ url }) => url, ['client']);
+    container.bind('plugin').toResolvedValue((url) => url, ['url']);
+    const child = await container.createChild().loadSingletons('plugin');
+    expect(child.getAll('plugin')).toEqual(['en', 'live', 'live']);
+  });
+
+  test('it skips a singleton that the child has replaced with an ordinary binding', async () => {
+    const child = wiring(() => Promise.reject(new Error('opened'))).createChild();
+    child.bind('client').toConstantValue({ url: 'double' });
+    expect((await child.loadSingletons()).get('client').url).toBe('double');
+  });
+
+  test("a started child's own singleton does not seal what it was loaded from", async () => {
+    const child = wiring().createChild().override('url', 'first');
+    child.bindSingleton('own').toData((url) => url, { inject: ['url'] });
+    expect(await warningsOf(() => child.override('client', {}).start())).toEqual([]);
+    expect([child.override('url', 'second').get('url'), child.get('own')]).toEqual(['second', 'first']);
+  });
 });

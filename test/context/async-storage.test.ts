@@ -1,6 +1,7 @@
 // On Node 20 an AsyncLocalStorage that is on slows every promise of the program.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { jest } from '@jest/globals';
+import { inject, postConstruct } from 'inversify';
 import { tick } from '../support.js';
 
 let library, entered, disabled;
@@ -104,4 +105,64 @@ describe('what a shared service gets after an await gives a scope its copy', () 
     expect(() => container.get('repo')).toThrow('asynchronous');
     expect(await inScope(container)).toEqual(['mock']);
   });
+});
+
+test("the workers' entry, loaded late, leaves a run that is under way in its scope", async () => {
+  const scope = new library.SingletonContainer().createScope().override('user', 'ann');
+  const read = async () => (await import('../../src/hosts/fetch/workerd.js'), library.readSingleton('user'));
+  expect(await scope.run(read)).toBe('ann');
+});
+
+test('it is on for a scoped factory that gives a promise, and stays off for a scoped class', async () => {
+  const container = new library.SingletonContainer();
+  container.bindScoped('plain').to(class {});
+  container.bindScoped('late').toData(() => tick().then(() => library.readSingleton('user')));
+  const scope = container.createScope().override('user', 'ann');
+  scope.get('plain');
+  expect(entered).not.toHaveBeenCalled();
+  expect(() => scope.get('late')).toThrow('not ready');
+  expect(await scope.getAsync('late')).toBe('ann');
+});
+
+test('a scoped disposer reads its own scope after a timer, though no run has begun', async () => {
+  const container = new library.SingletonContainer();
+  let user;
+  const dispose = () => tick().then(() => (user = library.readSingleton('user')));
+  container.bindScoped('unit').to(class {}, { dispose });
+  const scope = container.createScope().override('user', 'ann');
+  scope.get('unit');
+  await scope.dispose();
+  expect([user, disabled.mock.calls.length]).toEqual(['ann', 1]);
+});
+
+test('it is on while any of two overlapping builds lasts, and off after the second', async () => {
+  const container = new library.SingletonContainer();
+  container.bind('quick').toDynamicValue(async () => 'quick');
+  container.bind('slow').toDynamicValue(async () => (await tick(), library.readSingleton('user')));
+  const scope = container.createScope().override('user', 'ann');
+  expect(await Promise.all([scope.getAsync('slow'), scope.getAsync('quick')])).toEqual(['ann', 'quick']);
+  expect(disabled).toHaveBeenCalledTimes(1);
+});
+
+test("a singleton class reads what it injects after its @postConstruct's await", async () => {
+  const container = giving('live');
+  class Client {
+    declare config;
+    async connect() {
+      await tick();
+      this.config = library.readSingleton('config');
+    }
+  }
+  postConstruct()(Client.prototype, 'connect', Object.getOwnPropertyDescriptor(Client.prototype, 'connect')!);
+  inject('config')(Client.prototype, 'injected');
+  container.bindSingleton(Client).toSelf();
+  await container.start();
+  expect(container.get(Client).config).toBe('live');
+});
+
+test('a listed method calls its task back outside any scope, in a program with no tests', async () => {
+  const container = new library.SingletonContainer();
+  container.bindSingleton('queue').toService(() => ({ add: (task) => task() }), { callbacks: ['add'] });
+  await container.start();
+  expect(container.get('queue').add(() => 'done')).toBe('done');
 });

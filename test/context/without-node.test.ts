@@ -1,6 +1,6 @@
 // A browser has no `process`, and a bundler's stand-in for it has no built-in modules.
 import { jest } from '@jest/globals';
-import { rejection, thrown } from '../support.js';
+import { rejection, thrown, tick } from '../support.js';
 
 describe.each([
   ['no process', undefined],
@@ -58,6 +58,14 @@ describe.each([
     const error = await rejection(container.dispose({ signal: AbortSignal.abort() }));
     modules.mockRestore();
     expect(error.message).toContain('before stuck had closed');
+  });
+
+  test("the workers' entry lets run follow an await, even after a synchronous run", async () => {
+    inBrowser(() => scope.run(() => {}));
+    await import('../../src/hosts/fetch/workerd.js');
+    expect(await inBrowser(() => scope.run(async () => (await tick(), library.readSingleton('user'))))).toBe(
+      'ann',
+    );
   });
 
   test('a warning goes to the console', () => {

@@ -13,6 +13,8 @@ import {
   on,
   openShop,
   outcomeOf,
+  Pool,
+  reading,
   Repo,
   Session,
   Settings,
@@ -215,4 +217,50 @@ test("a second middleware for a child builds a scoped service again if the child
   await container.dispose({ drain: true });
   expect([pages.map(({ locale }) => locale), pages[0].unit === pages[1].unit]).toEqual([['en', 'fr'], true]);
   expect(closed.slice(2)).toEqual(['unit of ann', 'pool']);
+});
+
+describe("a request's second scope, for a child container,", () => {
+  /** Whether the two scopes of one request have the same service of each key. */
+  async function shared(container, child, keys) {
+    let first;
+    const remember = (request, _, next) => ((first = scopeOf(request)), next());
+    const inFrench = (scope) => scope.override(Settings, 'locale', 'fr').override('other', 1);
+    const ask = await serving(
+      [scopePerRequest(container, byPath), remember, scopePerRequest(child, inFrench)],
+      (scope) => keys.map((key) => scope.get(key) === first.get(key, { optional: true })),
+    );
+    return ask('ann');
+  }
+
+  test('builds its own of a service that injects or reads one of its values, or that the child binds', async () => {
+    const { container } = shop();
+    container.bindScoped('injects').to(injecting(Settings));
+    container.bindScoped('reads').to(reading(Settings, 'locale'));
+    container.bindScoped('reads another part').to(reading(Settings, 'url'));
+    await container.start();
+    const child = container.createChild();
+    child.bindScoped('of the child').to(injecting());
+    const keys = ['injects', 'reads', 'of the child', 'reads another part'];
+    expect(await shared(container, child, keys)).toEqual([false, false, false, true]);
+  });
+
+  test('reads a singleton that the first has loaded for itself from the container', async () => {
+    const { container } = await openShop();
+    const load = (scope) => scope.override(Settings, 'url', 'own').loadSingletons(Pool);
+    const ask = await serving(
+      [scopePerRequest(container, load), scopePerRequest(container.createChild(), () => {})],
+      (scope) => scope.get(Pool).query(),
+    );
+    expect(await ask('ann')).toBe('pool');
+  });
+});
+
+test('a service of an answered request says that its scope has closed its services, and what to do', async () => {
+  const { container, closed } = await openShop();
+  let scope;
+  const ask = await serving([scopePerRequest(container, byPath)], (it) => void (scope = it).get(Unit));
+  await ask('ann');
+  await until(() => closed.length);
+  await tick();
+  expect(() => scope.get(Unit)).toThrow('but its scope has closed its services. Await this work before');
 });

@@ -264,3 +264,20 @@ test('a service of an answered request says that its scope has closed its servic
   await tick();
   expect(() => scope.get(Unit)).toThrow('but its scope has closed its services. Await this work before');
 });
+
+test('an answered request leaves the job that it began at work, and can still be disposed', async () => {
+  const { container, closed } = await openShop();
+  const mayEnd = gate();
+  let scope, job;
+  const ask = await serving([scopePerRequest(container, byPath)], (it) => {
+    (scope = it).get(Cache);
+    job = scope.withScope(as('job'), async (own) => (own.get(Unit), await mayEnd.opened, own.get(Unit).user));
+  });
+  await ask('ann');
+  await until(() => closed.length);
+  await tick();
+  mayEnd.open();
+  expect(await job).toBe('job');
+  await scope.dispose();
+  expect(await outcomeOf(() => scope.get(Session))).toBe('DISPOSED');
+});

@@ -110,18 +110,18 @@ export function outside<T>(fn: () => T): T {
 }
 
 /** What `run` does. A runtime with no async context would silently lose the scope at an `await`, so that is refused. */
-export function runIn<T>(scope: ScopeState, fn: () => T, build?: Build): T {
+export function runIn<T>(scope: ScopeState, fn: () => T, build?: Build, caller = 'run'): T {
   const isSyncOnly = switchOn() instanceof SyncStorage;
-  if (isSyncOnly && isAsyncFunction(fn)) throw cannotFollow();
+  if (isSyncOnly && isAsyncFunction(fn)) throw cannotFollow(caller);
   const result = enter({ scope, build, closing: currentDisposer() }, fn);
-  if (isSyncOnly && isThenable(result)) throw cannotFollow();
+  if (isSyncOnly && isThenable(result)) throw cannotFollow(caller);
   return result;
 }
 
-function cannotFollow(): Error {
+function cannotFollow(caller: string): Error {
   return fault(
     'NO_CONTAINER',
-    'run() was given an async function',
+    `${caller}() was given an async function`,
     'this runtime cannot keep a scope across await',
     'Use container.get() or container.adopt() for the objects that need it',
   );

@@ -21,7 +21,8 @@ export async function runWork<Face>(
   setUp: (scope: Face) => unknown,
   work: (scope: Face) => unknown,
 ): Promise<unknown> {
-  const scope = open(receiver, setUp, work);
+  const verb = receiver ? 'withScope' : 'withOverrides';
+  const scope = open(verb, receiver, setUp, work);
   const face = faceOf(scope);
   // In a singleton's factory, the work may read what that factory may.
   const loading = currentBuild()?.loading;
@@ -32,7 +33,7 @@ export async function runWork<Face>(
 
   let result: unknown;
   try {
-    result = runIn(scope, perform, loading && buildFor(scope, undefined, loading, false));
+    result = runIn(scope, perform, loading && buildFor(scope, undefined, loading, false), verb);
     if (isThenable(result)) result = await result;
   } catch (error) {
     await dispose(scope).catch(reportFailedClose);
@@ -43,8 +44,7 @@ export async function runWork<Face>(
   return result;
 }
 
-function open(receiver: ScopeState | undefined, setUp: unknown, work: unknown): ScopeState {
-  const verb = receiver ? 'withScope' : 'withOverrides';
+function open(verb: string, receiver: ScopeState | undefined, setUp: unknown, work: unknown): ScopeState {
   if (typeof setUp !== 'function' || typeof work !== 'function')
     throw new TypeError(
       `${verb}() takes two functions: one that sets the scope up, and the work. Write ${verb}(() => {}, work) if there is nothing to set up.`,

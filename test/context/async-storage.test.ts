@@ -109,7 +109,11 @@ describe('what a shared service gets after an await gives a scope its copy', () 
 
 test("the workers' entry, loaded late, leaves a run that is under way in its scope", async () => {
   const scope = new library.SingletonContainer().createScope().override('user', 'ann');
-  const read = async () => (await import('../../src/hosts/fetch/workerd.js'), library.readSingleton('user'));
+  const read = async () => (
+    await import('../../src/hosts/fetch/workerd.js'),
+    scope.createScope().run(() => {}),
+    library.readSingleton('user')
+  );
   expect(await scope.run(read)).toBe('ann');
 });
 

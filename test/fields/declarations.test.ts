@@ -76,3 +76,11 @@ test.each([
   expect(keysThatCopy(() => Object.defineProperty(make(), 'value', field))).toEqual(['a']);
   expect(keysThatCopy(make)).toEqual([]);
 });
+
+test('a wrapped field counts beside one that is not wrapped', () => {
+  class Service {}
+  declare(Service.prototype, 'first', 'a');
+  declare(Service.prototype, 'second', 'b');
+  wrap(Service.prototype, 'second');
+  expect(keysThatCopy(() => new Service())).toEqual(['a', 'b']);
+});

@@ -241,3 +241,37 @@ test('each of very many jobs that hold something to close is closed with its con
   expect(closed).toBe(1030);
   mayClose.open();
 });
+
+test('a factory reads its own scope again after a run of another', () => {
+  const container = new SingletonContainer();
+  const other = container.createScope().override('user', 'bob');
+  const user = () => readSingleton('user');
+  container.bind('users').toDynamicValue(() => [other.run(user), user()]);
+  expect(container.createScope().override('user', 'ann').get('users')).toEqual(['bob', 'ann']);
+});
+
+test('an object with fields gets an owner, though its constructor has returned several without', () => {
+  const Reader = reading('user');
+  const made = [{}, {}, {}, new Reader()];
+  class Chooser {
+    constructor() {
+      return made.shift()!;
+    }
+  }
+  const container = new SingletonContainer();
+  container.bind(Chooser).toSelf();
+  const scope = container.createScope().override('user', 'ann');
+  expect([1, 2, 3, 4].map(() => scope.get<any>(Chooser).value)).toEqual([
+    undefined,
+    undefined,
+    undefined,
+    'ann',
+  ]);
+});
+
+test('data for one member of a service that is bound to a class is read-only', () => {
+  const container = new SingletonContainer();
+  container.bind('service').to(injecting());
+  const scope = container.createScope().override('service', 'limits', { most: 1 });
+  expect(() => (scope.get<any>('service').limits.most = 2)).toThrow();
+});

@@ -15,5 +15,5 @@ export default {
   tempDirName: 'coverage/sandboxes',
   htmlReporter: { fileName: 'coverage/mutation.html' },
   jsonReporter: { fileName: 'coverage/mutation.json' },
-  thresholds: { high: 93, low: 89, break: 89 },
+  thresholds: { high: 93, low: 92, break: 92 },
 };

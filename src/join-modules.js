@@ -1,20 +1,18 @@
 // A step of the build: joins the compiled modules that every container needs into one file, `dist/core.js`.
 // Node takes far longer to find and load eighty small files than to run them, and that would show in every cold start.
-// The other modules stay files of their own, so that a bundler can leave out those that a program does not use.
+// Keys, errors, the decorator and the other entry points stay files of their own, for bundlers to leave out.
 import { readdirSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { transform } from 'esbuild';
 import { rollup } from 'rollup';
 
-const CORE_FOLDERS =
-  /^(container|work|lifecycle|resolve|inference|cells|context|model|inversify|readonly|diagnostics|fields)\//;
-/** The public functions that a container does not need. */
-const OPTIONAL = /\/(copy-of|explain|read-singleton|define-field|decorator)\.js$/;
+const CORE =
+  /^((container|work|lifecycle|resolve|inference|cells|context|model|inversify|readonly|diagnostics|fields)\/|(copies|symbols|keys\/path)\.js)/;
 
 const files = readdirSync('dist', { recursive: true })
   .map((file) => file.replaceAll('\\', '/'))
   .filter((file) => file.endsWith('.js'));
-const joined = files.filter((file) => CORE_FOLDERS.test(file) && !OPTIONAL.test(file));
+const joined = files.filter((file) => CORE.test(file) && file !== 'fields/decorator.js');
 // The configuration entry shares only the errors with the rest, and its imports of those stay as they are.
 const kept = files.filter((file) => !joined.includes(file) && !/^(config|types)\//.test(file));
 const core = new Set(joined.map((file) => resolve('dist', file)));

@@ -1,11 +1,11 @@
 import { asPartOf, inContext } from '../errors.js';
-import { isLazyKey, nameOf, toId, type Id } from '../keys/key.js';
-import { toSteps } from '../keys/path.js';
+import { isLazyKey, nameOf, toId } from '../keys/key.js';
 import { isObject } from '../readonly/kinds.js';
-import { noteKeyRead, showMember, type Field } from '../model/declared-fields.js';
+import { showMember, type Field } from '../model/declared-fields.js';
 import type { DecoratorFor, FromSingleton } from '../types/fields.js';
 import { decorated, invalid, notAField } from './invalid-field.js';
 import { decorateLegacy, type LegacyDescriptor } from './legacy.js';
+import { newField } from './new-field.js';
 import { decorateStandard } from './standard.js';
 
 /** Makes a live, read-only field that reads a singleton, or one part of it. */
@@ -56,14 +56,4 @@ function decorator(key: unknown, path: unknown): unknown {
       return decorateLegacy(target, descriptor, field);
     });
   };
-}
-
-/** Checks a key and a path. A lazy key is looked up when the field is first read. */
-export function newField(key: unknown, path: unknown, name: Field['name'], isStatic: boolean): Field {
-  const lookUp = (): Id => noteKeyRead(toId(key, 'INVALID_FIELD'));
-  let id = isLazyKey(key) ? undefined : lookUp();
-  const field = { key: id, steps: toSteps(path), name, isStatic };
-  return (
-    id === undefined ? Object.defineProperty(field, 'key', { get: () => (id ??= lookUp()) }) : field
-  ) as Field;
 }

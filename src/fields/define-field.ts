@@ -2,9 +2,9 @@ import { asPartOf } from '../errors.js';
 import { isObject } from '../readonly/kinds.js';
 import { showMember, type Field } from '../model/declared-fields.js';
 import type { DefineField } from '../types/fields.js';
-import { newField } from './decorator.js';
 import { invalid } from './invalid-field.js';
 import { decorateLegacy } from './legacy.js';
+import { newField } from './new-field.js';
 
 /** Makes a live, read-only field, as `@fromSingleton` does, where the toolchain has no decorators. */
 export const defineField = ((type: NewableFunction, name: Field['name'], key: unknown, path?: unknown) => {

@@ -34,6 +34,7 @@ test('a bundle of keys, fields and a container leaves out the rest, and runs wit
   `);
   expect(await new Promise((report) => runInNewContext(code, { report }))).toEqual(['dark', true]);
   expect(files).toContain('fields/decorator.js');
+  expect(code).not.toMatch(/explain\(\) was given|readSingleton\(\) was called|function copyOf/);
   expect(files.filter((file) => /explain|read-singleton|copy-of|^(config|hosts|testing)/.test(file))).toEqual(
     [],
   );

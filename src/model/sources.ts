@@ -1,6 +1,6 @@
 import { refusal } from '../errors.js';
 import { nameOf, type Id } from '../keys/key.js';
-import { startsWith, WHOLE, type Steps } from '../keys/path.js';
+import { startsWith, textOf, WHOLE, type Steps } from '../keys/path.js';
 import type { Patch, Sharing } from '../readonly/index.js';
 import { defaultOf, providersIn } from './providers.js';
 import type { ContainerState, Provider, ScopeState, Shape, Source } from './records.js';
@@ -80,7 +80,20 @@ export function followsScope({ declared }: Source): boolean {
 
 /** Whether an override supplies the whole of a part, so that no provider is needed for it. */
 export function isCovered({ layers }: Source, steps: Steps = WHOLE): boolean {
+  if (layers.length > FEW_LAYERS) return hasPrefixOf(steps, layers);
   for (const layer of layers) if (startsWith(steps, layer.steps)) return true;
+  return false;
+}
+
+/** A test may override thousands of paths and read each. Searching them all for each read would take quadratic time. */
+const FEW_LAYERS = 16;
+const pathsOfLayers = new WeakMap<Source['layers'], Set<string | undefined>>();
+
+function hasPrefixOf(steps: Steps, layers: Source['layers']): boolean {
+  let paths = pathsOfLayers.get(layers);
+  if (!paths) pathsOfLayers.set(layers, (paths = new Set(layers.map((layer) => textOf(layer.steps)))));
+  for (let length = 0; length <= steps.length; length++)
+    if (paths.has(textOf(steps.slice(0, length)))) return true;
   return false;
 }
 

@@ -29,9 +29,10 @@ export function memberOf(value: unknown, step: string): unknown {
 /** Whether a step will give the same value for ever, so that the result may be cached. */
 export function isFixedMember(value: unknown, step: string): boolean {
   if (!isObject(value)) return true;
-  if (!isProtected(value) || !Object.isFrozen(value)) return false;
+  // Not `Object.isFrozen`, which looks at every member of a wide record.
+  if (!isProtected(value) || Object.isExtensible(value)) return false;
   const own = Object.getOwnPropertyDescriptor(value, step);
-  return own ? 'value' in own : isPlain(value);
+  return own ? own.writable === false : isPlain(value);
 }
 
 /** Whether `Object.keys` lists a member once it is overridden: as it listed the original, and always for a new member. */

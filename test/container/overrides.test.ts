@@ -1,6 +1,6 @@
 import { jest } from '@jest/globals';
 import { Container, ContainerModule, inject, injectable } from 'inversify';
-import { fromSingleton, SingletonContainer } from 'safer-singletons';
+import { fromSingleton, readSingleton, SingletonContainer } from 'safer-singletons';
 import { catchAll, codeOf, Config, Context, holding, read, started, wired } from '../support.js';
 
 @injectable()
@@ -277,4 +277,13 @@ test('a plain child may not rebind a singleton, even one that no field reads', a
   const parent = new SingletonContainer();
   parent.bindSingleton('unread').toData(() => 1);
   expect(codeOf(() => new Container({ parent }).bind('unread').toConstantValue(2))).toBe('NOT_A_CHILD');
+});
+
+test('among many overridden paths of an unbound key, only those and what lies in them can be read', () => {
+  const scope = new SingletonContainer().createScope();
+  for (let flag = 0; flag < 40; flag++) scope.override('Flags', `team.flag${flag}`, { rollout: flag });
+  const readPath = (path) => scope.run(() => readSingleton('Flags', path));
+  expect([readPath('team.flag39'), readPath('team.flag7.rollout')]).toEqual([{ rollout: 39 }, 7]);
+  for (const path of ['team', 'team.flag40', undefined])
+    expect(() => readPath(path)).toThrow('does not bind Flags');
 });

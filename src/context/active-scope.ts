@@ -7,7 +7,7 @@ import type { Build, ScopeState } from '../model/records.js';
 import { ancestorAt, changed, isWithin, openWork } from '../model/scopes.js';
 import { isOver, shapeOf } from '../model/shapes.js';
 import { followsScope, sourceOf } from '../model/sources.js';
-import { ambient } from './frames.js';
+import { ambient, type Frame } from './frames.js';
 
 /**
  * The scope that a read goes to. An object that a request built always reads that request's values. A shared object, or
@@ -16,7 +16,16 @@ import { ambient } from './frames.js';
  * If a service is being built, it is seen to depend on `part`. A forwarding object gives its `key` instead.
  */
 export function scopeFor(owner: ScopeState | undefined, part?: Part, key?: Id): ScopeState | undefined {
-  const frame = ambient.storage?.getStore();
+  return scopeIn(ambient.storage?.getStore(), owner, part, key);
+}
+
+/** Like {@link scopeFor}, for a caller that has looked the frame up already. On Node 24 that takes most of a read. */
+export function scopeIn(
+  frame: Frame | undefined,
+  owner: ScopeState | undefined,
+  part?: Part,
+  key?: Id,
+): ScopeState | undefined {
   const build = ambient.build ?? frame?.build;
   if (part && build?.cell) noteUsed(build.cell, part);
 

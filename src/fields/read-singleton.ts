@@ -1,5 +1,5 @@
-import { noContainer, scopeFor } from '../context/active-scope.js';
-import { currentBuild } from '../context/frames.js';
+import { noContainer, scopeIn } from '../context/active-scope.js';
+import { ambient, currentFrame } from '../context/frames.js';
 import { inContext } from '../errors.js';
 import { toId, type Id } from '../keys/key.js';
 import { showPart, toSteps, type Part } from '../keys/path.js';
@@ -13,7 +13,8 @@ import type { ReadSingleton } from '../types/fields.js';
 export const readSingleton = ((key: Id, path?: unknown): unknown => {
   let part: Part | undefined;
   try {
-    const scope = scopeFor(undefined);
+    const frame = currentFrame();
+    const scope = scopeIn(frame, undefined);
     // A dotted path that has been read before needs no parsing.
     const known =
       scope &&
@@ -21,7 +22,7 @@ export const readSingleton = ((key: Id, path?: unknown): unknown => {
         .sources.get(key)
         ?.readers?.get(path as string);
     part = known?.part ?? { key: toId(key), steps: toSteps(path) };
-    const cell = currentBuild()?.cell;
+    const cell = (ambient.build ?? frame?.build)?.cell;
     if (cell) noteUsed(cell, part);
     if (!scope) throw noContainer();
     return (known && !scope.isOver ? known : readerIn(scope, part, links)).read(scope);

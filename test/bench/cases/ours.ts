@@ -43,7 +43,13 @@ const readingAt = (depth: number) => () => {
 export default {
   read: () => reading(() => container.get(Reader)),
   readUnowned: () => reading(() => new Reader()),
-  readSingleton: () => ({ op: () => readSingleton(SettingsKey, 'limits.maxSize') }),
+  async readSingleton() {
+    const op = () => readSingleton(SettingsKey, 'limits.maxSize');
+    // As in a server, the process has run scopes before.
+    for (let i = 0; i < 1000; i++)
+      await container.withScope((scope) => scope.override(SettingsKey, 'limits.maxSize', 7), op);
+    return { op };
+  },
   async readAfterChildren() {
     for (let i = 0; i < 1000; i++) {
       const dropped = child();

@@ -2,7 +2,7 @@ import { openCell } from '../cells/fill.js';
 import { remove, store } from '../model/cells.js';
 import { changesBelow, differencesOf } from '../model/changes.js';
 import { hasDisposers } from '../model/disposers.js';
-import { answerOf, edgesDeclared, edgesSeen, walk } from '../model/graph.js';
+import { answerOf, edgesFrom, walk } from '../model/graph.js';
 import { isKept } from '../model/providers.js';
 import type { Cell, Provider, ScopeState } from '../model/records.js';
 import { chainOf } from '../model/scopes.js';
@@ -56,7 +56,7 @@ function isCurrent(copy: Cell): boolean {
 
   const differences = differencesOf(copy.changes!, changesBelow(provider.home!, holder));
   if (differences.length) {
-    const edges = [...edgesDeclared(answerOf(provider), 'captured'), ...edgesSeen(copy, 'captured')];
+    const edges = edgesFrom(copy, 'captured');
     const captured = walk(holder, edges, 'captured', (next) => isKept(next.provider));
     if (differences.some((change) => isTouched(captured, change, holder))) return false;
   }

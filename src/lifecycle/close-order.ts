@@ -2,9 +2,9 @@ import { holderOf } from '../inference/holders.js';
 import { byCompletion, cellsOf } from '../model/cells.js';
 import { isReadByAField } from '../model/declared-fields.js';
 import { hasDisposers } from '../model/disposers.js';
-import { allUsedBy, answerOf, edgesDeclared, edgesOf, edgesSeen, walk, type Reach } from '../model/graph.js';
+import { allUsedBy, edgesOf, edgesFrom, walk, type Reach } from '../model/graph.js';
 import { dependenciesFirst } from '../model/order.js';
-import type { Answer, Cell, Edge, Provider, ScopeState, Shape } from '../model/records.js';
+import type { Answer, Cell, Provider, ScopeState, Shape } from '../model/records.js';
 import { holdsScoped } from '../model/scoped-holder.js';
 import { isContainer } from '../model/scopes.js';
 import { isOver, shapeOf } from '../model/shapes.js';
@@ -35,10 +35,6 @@ function mayDefyAge({ fields, asked, finished, provider }: Cell): boolean {
   const { lifetime, declared, key } = provider;
   if (fields || asked || !finished || lifetime === 'singleton') return true;
   return lifetime === 'scoped' && (declared!.followScope === true || isReadByAField(key));
-}
-
-function edgesFrom(cell: Cell, reach: Reach): Edge[] {
-  return [...edgesDeclared(answerOf(cell.provider), reach), ...edgesSeen(cell, reach)];
 }
 
 /** The cells in the same scope that a cell uses. What is not built is passed through, as a disposer may yet build it. */

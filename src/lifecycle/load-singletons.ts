@@ -4,7 +4,7 @@ import { dependencyOn } from '../inversify/dependency.js';
 import { nameOf, toId, type Id } from '../keys/key.js';
 import { loadedCellOf } from '../model/cells.js';
 import { changesBelow } from '../model/changes.js';
-import { answerOf, edgesDeclared, edgesOf, edgesSeen, hasReached, walk } from '../model/graph.js';
+import { answerOf, edgesDeclared, edgesOf, edgesFrom, hasReached, walk } from '../model/graph.js';
 import { declaredFrom } from '../model/providers.js';
 import type { Change, ContainerState, Edge, Override, Provider, ScopeState } from '../model/records.js';
 import { changed, chainOf, disposedError } from '../model/scopes.js';
@@ -93,7 +93,7 @@ function outOfDate(
   const stale = new Set<Provider>();
   for (const provider of providers) {
     const cell = loadedCellOf(sourceOf(shapeOf(scope), provider.key), scope);
-    const edges = [...edgesDeclared(answerOf(provider), reach), ...(cell ? edgesSeen(cell, reach) : [])];
+    const edges = cell ? edgesFrom(cell, reach) : edgesDeclared(answerOf(provider), reach);
     const reached = walk(scope, edges, reach);
     const changes: readonly Change[] = changesBelow(cell?.holder ?? provider.home!, scope);
     if (isMissing(provider) || changes.some((change) => hasReached(reached, change))) stale.add(provider);

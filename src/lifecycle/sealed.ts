@@ -2,7 +2,7 @@ import { retire } from '../cells/fill.js';
 import { refusal } from '../errors.js';
 import { nameOf } from '../keys/key.js';
 import type { Part } from '../keys/path.js';
-import { answerOf, edgesDeclared, edgesSeen, hasReached, walk } from '../model/graph.js';
+import { edgesFrom, hasReached, walk } from '../model/graph.js';
 import type { Cell, ScopeState } from '../model/records.js';
 
 /** A scope's scoped services, and the singletons that `loadSingletons` has loaded in it. */
@@ -26,10 +26,7 @@ export function retireBuilt(scope: ScopeState, kept?: ReadonlySet<Cell>): void {
  */
 export function refuseCaptured(scope: ScopeState, part: Part, counts?: (cell: Cell) => boolean): void {
   const captures = (cells: readonly Cell[]): boolean => {
-    const edges = cells.flatMap((cell) => [
-      ...edgesDeclared(answerOf(cell.provider), 'captured'),
-      ...edgesSeen(cell, 'captured'),
-    ]);
+    const edges = cells.flatMap((cell) => edgesFrom(cell, 'captured'));
     return hasReached(walk(scope, edges, 'captured'), part);
   };
   const built = builtOnceIn(scope).filter((cell) => counts?.(cell) ?? true);

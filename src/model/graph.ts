@@ -52,7 +52,7 @@ export function injectedBy(answer: Answer): Dependency[] {
 }
 
 /** The edges that showed while a cell's value was built. */
-export function edgesSeen({ used, fields, asked }: Cell, reach: Reach): Edge[] {
+function edgesSeen({ used, fields, asked }: Cell, reach: Reach): Edge[] {
   const hasFields = reach === 'read' || isAnyUse(reach);
   return [...(used ?? []), ...((hasFields && fields) || []), ...((isAnyUse(reach) && asked) || [])];
 }
@@ -66,6 +66,11 @@ export function edgesDeclared(answer: Answer, reach: Reach): Edge[] {
     ...(type && (reach === 'read' || isAnyUse(reach)) ? fieldsOn(type.prototype) : []),
     ...(type && isAnyUse(reach) ? fieldsOn(type) : []),
   ];
+}
+
+/** The edges from one cell: those that its provider declares, and those that showed while it was built. */
+export function edgesFrom(cell: Cell, reach: Reach): Edge[] {
+  return [...edgesDeclared(answerOf(cell.provider), reach), ...edgesSeen(cell, reach)];
 }
 
 /** The edges from a provider: those that it declares, and those that showed in a scope or its ancestors. */

@@ -32,8 +32,13 @@ function serverProcess(start: (port: string, folder: string) => ChildProcess | P
     folder = mkdtempSync(join(tmpdir(), 'server-'));
     const child = await start(`${port}`, folder);
     const exited = once(child, 'exit');
-    // After SIGTERM, PostgreSQL would wait for every client to leave.
-    stop = () => (child.kill('SIGINT'), exited);
+    // A pool's end() resolves before its connections have closed, and one that is cut off then raises an unhandled error.
+    // So SIGTERM comes first, after which PostgreSQL waits for its clients to leave. SIGINT ends that wait.
+    stop = () => {
+      child.kill('SIGTERM');
+      const timer = setTimeout(() => child.kill('SIGINT'), 2000);
+      return exited.finally(() => clearTimeout(timer));
+    };
     let output = '';
     await new Promise((resolve, reject) => {
       for (const stream of [child.stdout!, child.stderr!])

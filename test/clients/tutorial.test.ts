@@ -1,11 +1,12 @@
 // Runs the service of docs/guide.md, and the tests of that page and of docs/testing-database.md, on the packed package.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
 import pg from 'pg';
-import { compilerOptions } from '../docs/compile.js';
 import { blocksOf, linesOf, readPage } from '../docs/markdown.js';
 import { build, createSampleProject, TUTORIAL_PAGES } from '../docs/samples.js';
-import { SLOW } from '../package/commands.js';
+import { node, SLOW } from '../package/commands.js';
 import { runJest } from '../package/project.js';
 import { clients } from './packages.js';
 import { launch, until } from './hosts/support.js';
@@ -17,9 +18,11 @@ const samples = blocks.filter(({ language }) => language === 'ts');
 
 const urlOf = (database: string) => `postgres://postgres:dummy@${host}:${postgres.port}/${database}`;
 
+const fileOn = (page: string, file: string) =>
+  blocksOf(readPage(page)).find(({ name }) => name === file)!.code;
+
 /** The guide's file, naming a database that does not exist: whatever used the configured URL would fail. */
-const settings = () =>
-  blocks.find(({ name }) => name === 'config.yaml')!.code.replace(/postgres:.*/, urlOf('live'));
+const settings = () => fileOn('docs/guide.md', 'config.yaml').replace(/postgres:.*/, urlOf('live'));
 
 async function query(database: string, text: string) {
   const pool = new pg.Pool({ connectionString: urlOf(database) });
@@ -94,7 +97,7 @@ const MORE_TESTS = `
   import { scopeOf, scopePerRequest } from 'safer-singletons/http';
   import { transaction } from './transaction.js';
 
-  const addInJob = (text) => container.withScope(() => {}, (scope) => scope.get(Notes).add(text));
+  const addInJob = (text: string) => container.withScope(() => {}, (scope) => scope.get(Notes).add(text));
 
   test('a request and a job join', () =>
     rolledBack(async (notes) => {
@@ -123,20 +126,22 @@ const MORE_TESTS = `
     expect(rolledBack((notes) => notes.add('x'.repeat(99)))).rejects.toThrow('too long'));`;
 
 test(
-  'the tests of both pages pass, leave no row, and never reach the configured database',
+  'set up as the README and the guide say, the tests of both pages pass, leave no row, and never reach the configured database',
   async () => {
     const files = {
-      'package.json': { jest: { preset: 'safer-singletons', setupFiles: ['./env.cjs'] } },
+      'package.json': { type: 'module' },
       'env.cjs': `process.env.TEST_DB_URL = '${await createDatabase('test')}';`,
-      'tsconfig.json': {
-        compilerOptions: { ...compilerOptions, experimentalDecorators: true, isolatedModules: true },
-      },
+      'tsconfig.json': fileOn('README.md', 'tsconfig.json'),
+      'jest.config.cjs': fileOn('docs/guide.md', 'jest.config.cjs'),
       'config.yaml': settings(),
-      ...Object.fromEntries(samples.map(({ name, code }) => [name, code])),
+      ...Object.fromEntries(samples.map(({ name, code }) => [`src/${name}`, code])),
     };
-    files['database.test.ts'] += MORE_TESTS;
+    const project = await createSampleProject(files, clients);
+    // A reader has compiled the service by now, and so its tests too.
+    await node(project, 'node_modules/typescript/bin/tsc');
+    appendFileSync(join(project, 'src/database.test.ts'), MORE_TESTS);
 
-    const passed = await runJest(await createSampleProject(files, clients));
+    const passed = await runJest(project, ['--setupFiles=./env.cjs']);
 
     expect(passed.sort()).toEqual([
       'a failure of the body fails the test',

@@ -2,7 +2,7 @@ import { ambient, buildFor, currentDisposer, currentFrame, withinAsync } from '.
 import { claim } from '../context/owners.js';
 import { inContext } from '../errors.js';
 import { nameOf } from '../keys/key.js';
-import { cellsOf, hold, markReady, newCell, store, tellBinding } from '../model/cells.js';
+import { cellsOf, hold, markFailed, markReady, newCell, store, tellBinding } from '../model/cells.js';
 import { hasDisposers, isUnitOfWork, mustClose, noteMade } from '../model/disposers.js';
 import { allUsedBy, edgesDeclared } from '../model/graph.js';
 import type { Answer, Build, Cell, Plan, Provider, ScopeState } from '../model/records.js';
@@ -79,7 +79,7 @@ export function fill(cell: Cell, make: Plan, asking: Build): unknown {
     ambient.build = build;
     made = mustFollow(cell, build) ? makeFollowed(make, build) : make(build);
   } catch (error) {
-    cell.state = 'empty';
+    markFailed(cell);
     throw error;
   } finally {
     ambient.build = outer;
@@ -100,8 +100,7 @@ function whenMade(cell: Cell, made: PromiseLike<unknown>, build: Build): Promise
   const pending = Promise.resolve(made).then(
     (arrived) => finish(cell, arrived, build),
     (error: unknown) => {
-      cell.pending = cell.waiters = undefined;
-      if (cell.state === 'loading') cell.state = 'empty';
+      markFailed(cell);
       throw error;
     },
   );
@@ -127,7 +126,7 @@ function finish(cell: Cell, made: unknown, build: Build): unknown {
     if (lifetime === 'scoped' && declared.kind === 'service' && isObject(made)) return made;
     return (cell.value = declared.sharing!.protectLoaded(made, key));
   } catch (error) {
-    if (cell.state === 'ready') retire(cell);
+    retire(cell);
     throw inContext(error, `${nameOf(key)} was being loaded`);
   }
 }

@@ -21,17 +21,16 @@ export function join(cell: Cell, asking: Build): Promise<unknown> {
 
   const settled = pending.catch(() => {});
   return waitAtMost(STUCK_AFTER_MS, settled).then(() => {
-    const stuck = chainOfWaits(cell, asking.cell!);
+    const stuck = cell.pending && chainOfWaits(cell, asking.cell!);
     if (stuck) throw circular(stuck);
     return pending;
   });
 }
 
-/** The unfinished cells from `first` to `last`, of which each has asked for the next. */
+/** The cells from `first` to `last`, of which each waits for the next. A cell whose build has ended has no waiters. */
 function chainOfWaits(first: Cell, last: Cell): Cell[] | undefined {
   const awaited = new Map<Cell, Cell | undefined>([[last, undefined]]);
   for (const cell of awaited.keys()) {
-    if (cell.finished || cell.state === 'empty') continue;
     if (cell === first) {
       const chain: Cell[] = [];
       for (let link: Cell | undefined = cell; link; link = awaited.get(link)) chain.push(link);

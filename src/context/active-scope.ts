@@ -50,8 +50,10 @@ function activeDuring(
   isForwarded: boolean,
 ): ScopeState {
   if (cell || loading) return scope;
-  if (isForwarded) caller ??= ambient.findTestContainer?.(scope);
-  return caller && (isForwarded || caller.kind === 'overlay') && isWithin(caller, scope) ? caller : scope;
+  const followed = isForwarded
+    ? (caller ?? ambient.findTestContainer?.(scope))
+    : caller?.kind === 'overlay' && caller;
+  return followed && isWithin(followed, scope) ? followed : scope;
 }
 
 /** Decides a read by an object whose owner is neither above nor below the active scope. */

@@ -149,7 +149,7 @@ export function follow(frame: Frame, fn: () => unknown): unknown {
   const end = (): void => {
     frame.build = undefined;
     if (--followed > 0 || hasRun) return;
-    ambient.storage?.disable();
+    storage!.disable();
     ambient.storage = undefined;
   };
 

@@ -30,9 +30,8 @@ export function currentCopy(provider: Provider, holder: ScopeState): Cell | unde
 export function openCopy(provider: Provider, holder: ScopeState): Cell {
   const home = provider.home!;
   const last = holder.cells?.get(provider.id);
-  const copy = openCell(provider, holder, last);
-  if (last && isStillNeeded(last)) copy.older = last;
-  if (last && last.state !== 'empty') copy.used = undefined;
+  const copy = openCell(provider, holder, undefined);
+  copy.older = last && (isStillNeeded(last) ? last : last.older);
   copy.changes = changesBelow(home, holder);
   copy.snapshot = home.snapshots.at(-1);
   copy.goodAt = holder.version;
@@ -40,7 +39,7 @@ export function openCopy(provider: Provider, holder: ScopeState): Cell {
 }
 
 function isStillNeeded(copy: Cell): boolean {
-  if (copy.state === 'empty' || copy.state === 'closed') return false;
+  if (copy.state === 'empty') return false;
   if (copy.state !== 'ready' || hasDisposers(copy)) return true;
   return chainOf(copy.holder.container).some(({ snapshots }) => snapshots.length > 0);
 }
@@ -66,10 +65,10 @@ function isCurrent(copy: Cell): boolean {
 }
 
 function isStillGiven(held: Cell, asker: ScopeState): boolean {
-  const { provider, holder, state, attempt } = held;
+  const { provider, holder, state } = held;
   if (state === 'empty') return true;
   if (provider.lifetime !== 'inferred') return holder.cells?.get(provider.id) === held;
   // A failed start has closed it, and the next start builds another.
-  if (attempt && holder.cells?.get(provider.id) !== held && state === 'closed') return false;
+  if (state === 'closed' && holder.stage === 'open') return false;
   return holderOf(answerOf(provider), asker) === holder && (holder === provider.home || isCurrent(held));
 }

@@ -1,4 +1,4 @@
-import { isSettled, readSupplied } from '../cells/supplied.js';
+import { readSupplied } from '../cells/supplied.js';
 import type { Id } from '../keys/key.js';
 import { overlap, type Steps } from '../keys/path.js';
 import { changesBelow, changesOf, differencesOf, ownHandlers } from '../model/changes.js';
@@ -39,7 +39,7 @@ export function holderOf(answer: Answer, scope: ScopeState): ScopeState {
 function staysBuilt(copy: Cell | undefined): boolean {
   if (!copy) return false;
   const { state, snapshot, changes, provider, holder, older } = copy;
-  const isAsBefore = !differencesOf(changes ?? [], changesBelow(provider.home!, holder)).length;
+  const isAsBefore = !differencesOf(changes!, changesBelow(provider.home!, holder)).length;
   return (isAsBefore && state !== 'empty' && !snapshot?.isRestored) || staysBuilt(older);
 }
 
@@ -96,7 +96,6 @@ function mayLookElsewhere(key: Id, steps: Steps, scope: ScopeState): boolean {
   let reading: Reading;
   try {
     if (isSupplied(source, steps)) {
-      if (!isSettled(source, scope, steps)) return false;
       reading = readSupplied(source, scope, steps);
     } else {
       const binding = source.providers[0]?.binding;

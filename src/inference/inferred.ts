@@ -119,9 +119,9 @@ function fromAbove(
 export function cellAtHome(provider: Provider): Cell | undefined {
   const cell = provider.home!.cells?.get(provider.id);
   if (!cell) return undefined;
-  if (cell.provider !== provider) cell.provider = provider;
+  cell.provider = provider;
   const { isRight, value } = bindingOf(cell).cache;
-  const agrees = isRight && cell.state !== 'empty' && Object.is(value, cell.pending ?? cell.value);
+  const agrees = isRight && Object.is(value, cell.pending ?? cell.value);
   return agrees || isOnCallStack(cell) || cell.state === 'closed' ? cell : undefined;
 }
 
@@ -130,7 +130,7 @@ function buildAtHome(provider: Provider, make: Plan, asking: Build): unknown {
   const { isRight, value: kept } = (provider.binding as ValueBinding).cache;
   const replaced = home.cells?.get(provider.id);
   const cell = openCell(provider, home, replaced);
-  if (isRight) cell.fields = replaced?.fields;
+  cell.fields = replaced?.fields;
   const value = fill(cell, isRight ? () => kept : make, asking);
   // inversify keeps an async failure for good. One that a child has brought about must not stay with its parent.
   if (!isRight && home !== asking.scope) cell.pending?.catch(() => tellBinding(cell));

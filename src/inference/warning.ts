@@ -10,13 +10,7 @@ const warned = new Set<Id>();
 /** Says once that each request or job makes its own copy of a service. A rate limiter or a cache would then do nothing. */
 export function warnOfCopy(answer: Answer, holder: ScopeState): void {
   const { key, binding } = answer.provider;
-  if (
-    !isUnitOfWork(holder) ||
-    warned.has(key) ||
-    binding.type === 'Factory' ||
-    binding.type === 'ConstantValue'
-  )
-    return;
+  if (!isUnitOfWork(holder) || warned.has(key) || binding.type === 'Factory') return;
   if (chainOf(holder).some(({ kind }) => kind === 'test')) return;
   const cause = causeOfCopy(answer, holder, holderOf(answer, holder.parent!));
   if (cause === undefined) return;

@@ -35,7 +35,7 @@ export interface Stages {
 /** Loads singletons into a scope, side by side as far as their order allows. */
 export function beginAttempt(scope: ScopeState, needs: LoadOrder, stages: Stages): Attempt {
   let failure: { error: unknown } | undefined;
-  let [wake, hurryUp] = [(): void => {}, (): void => {}];
+  let wake: () => void, hurryUp: () => void;
   const interrupted = new Promise<void>((resolve) => (wake = resolve));
   const hurried = new Promise<void>((resolve) => (hurryUp = resolve));
   const interrupt = (error: unknown, hurry = false): void => {
@@ -44,6 +44,7 @@ export function beginAttempt(scope: ScopeState, needs: LoadOrder, stages: Stages
     if (hurry) hurryUp();
   };
 
+  const earlier = new Set(cellsOf(scope, ({ finished }) => finished > 0));
   const loads = new Map<Provider, Promise<unknown>>();
   for (const [provider, needed] of needs) {
     const ready = Promise.all(needed.map((each) => loads.get(each)));
@@ -65,7 +66,7 @@ export function beginAttempt(scope: ScopeState, needs: LoadOrder, stages: Stages
     if (failure) {
       stages.onFailure?.();
       await waitAtMost(GRACE_MS, work);
-      const suppressed = await undo(scope, attempt, hurried);
+      const suppressed = await undo(scope, attempt, earlier, hurried);
       if (suppressed.length && isObject(failure.error)) Object.assign(failure.error, { suppressed });
       stages.onUndone();
     }
@@ -102,15 +103,22 @@ export function fixFor(cause: unknown): string {
   return isOurs ? `${cause.message}`.replace(/\.$/, '') : "Mend this error's cause, then start again";
 }
 
-/** Closes and forgets what a failed attempt has built, and whatever has been built from that meanwhile. */
-async function undo(scope: ScopeState, attempt: Attempt, hurried: Promise<void>): Promise<unknown[]> {
+/**
+ * Closes and forgets what a failed attempt has built, and whatever has been built from that meanwhile. The `earlier` cells
+ * were finished before it began, so they hold nothing of it.
+ */
+async function undo(
+  scope: ScopeState,
+  attempt: Attempt,
+  earlier: ReadonlySet<Cell>,
+  hurried: Promise<void>,
+): Promise<unknown[]> {
   const isUndone = ({ attempt: own }: Cell): boolean => own === attempt;
   const markUsers = (): void => {
     const needsOf = (cell: Cell): Cell[] => dependenciesOf(cell, 'needed');
     for (const group of dependenciesFirst(cellsOf(scope), needsOf)) {
-      const users = group.filter((cell) => !cell.attempt?.isLoaded || cell.provider.lifetime !== 'singleton');
-      if (group.some((cell) => isUndone(cell) || needsOf(cell).some(isUndone)))
-        for (const cell of users) cell.attempt = attempt;
+      if (group.some((cell) => needsOf(cell).some(isUndone)))
+        for (const cell of group) if (!earlier.has(cell)) cell.attempt = attempt;
     }
   };
   markUsers();
@@ -124,13 +132,10 @@ async function undo(scope: ScopeState, attempt: Attempt, hurried: Promise<void>)
   markUsers();
   for (const cell of cellsOf(scope).filter(isUndone)) {
     if (cell.state === 'ready' || cell.state === 'loading') closer.close(cell, false);
-    const { state } = cell;
     cell.state = 'closed';
     tellBinding(cell);
     remove(cell);
-    if (state === 'closing') cell.state = state;
   }
-  attempt.isLoaded = false;
   changed(scope);
   return [...closer.errors];
 }

@@ -6,7 +6,7 @@ import { isScoped, sourceOf } from '../model/sources.js';
 
 /** The shortest chain of injections from a singleton to a scoped key, through ordinary bindings, if there is one. */
 export function captiveChain(scope: ScopeState, singleton: Provider): Id[] | undefined {
-  const met = new Set([singleton.id]);
+  const met = new Set<number>();
   const queue: [Answer, Id[]][] = [[answerOf(singleton), [singleton.key]]];
   for (const [answer, chain] of queue) {
     const { parts, stops } = walk(scope, edgesOf(scope, answer, 'captured'), 'captured', () => true);

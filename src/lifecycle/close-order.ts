@@ -40,13 +40,13 @@ function mayDefyAge({ fields, asked, finished, provider }: Cell): boolean {
 /** The cells in the same scope that a cell uses. What is not built is passed through, as a disposer may yet build it. */
 export function dependenciesOf(cell: Cell, reach: Reach): Cell[] {
   const { holder } = cell;
+  const cells = holder.cells!;
   const stopsAt = (answer: Answer): boolean =>
-    holder.cells?.get(answer.provider.id)?.finished
-      ? true
-      : answer.provider.lifetime === 'inferred' && (isOver(holder) || holderOf(answer, holder) !== holder);
+    Boolean(cells.get(answer.provider.id)?.finished) ||
+    (answer.provider.lifetime === 'inferred' && (isOver(holder) || holderOf(answer, holder) !== holder));
   const found: Cell[] = [];
   const noteCellsOf = ({ id }: Provider): void => {
-    for (let each = holder.cells?.get(id); each; each = each.older) found.push(each);
+    for (let each = cells.get(id); each; each = each.older) found.push(each);
   };
   const { stops } = walk(holder, edgesFrom(cell, reach), reach, (answer) => {
     noteCellsOf(answer.provider);
@@ -54,7 +54,7 @@ export function dependenciesOf(cell: Cell, reach: Reach): Cell[] {
   });
   for (const stop of stops) {
     if (stop.provider.lifetime === 'singleton') noteCellsOf(stop.provider);
-    if (reach === 'all' && holdsScoped(holder) && !holder.cells?.has(stop.provider.id))
+    if (reach === 'all' && holdsScoped(holder) && !cells.has(stop.provider.id))
       scopedBehind(holder, stop).forEach(noteCellsOf);
   }
   // A later change may have cut the way to what the cell was given.

@@ -178,11 +178,7 @@ async function inTurn(steps: readonly Disposer[], value: unknown): Promise<void>
 
 /** Makes a later use of a closed value `DISPOSED`. A value that had nothing to close stays as good as it was. */
 function end(cell: Cell): void {
-  if (!cell.finished) cell.state = 'empty';
-  else if (!hasDisposers(cell)) cell.state = 'ready';
-  else {
-    cell.state = 'closed';
-    cell.value = cell.made = undefined;
-  }
+  if (cell.finished) cell.state = hasDisposers(cell) ? 'closed' : 'ready';
+  if (cell.state === 'closed') cell.value = cell.made = undefined;
   tellBinding(cell);
 }

@@ -12,13 +12,7 @@ import { Closer, type Steps } from './closer.js';
 
 /** Begins to close a scope. If there is nothing to close or wait for, it ends the scope at once and gives nothing. */
 export function beginClosing(scope: ScopeState, drains = false, callers?: ScopeState[]): Closer | undefined {
-  const isBusy =
-    scope.attempt ||
-    scope.dependents?.size ||
-    scope.twins ||
-    scope.siblings ||
-    drains ||
-    (isContainer(scope) && scope.life);
+  const isBusy = scope.attempt || scope.dependents?.size || scope.twins || scope.siblings || drains;
   const open = isBusy ? undefined : openCellsOf(scope);
   if (open?.length === 0) return void leave(scope);
 
@@ -54,7 +48,7 @@ function* closeScope(scope: ScopeState, closer: Closer, drains: boolean, open: C
     if (closer.abort) yield closer.lastTurn();
   }
   if (closer.abort) noteUnfinished(scope, closer);
-  if (!scope.isDoomed) scope.closing = undefined;
+  scope.closing = undefined;
   leave(scope);
   closer.report();
 }

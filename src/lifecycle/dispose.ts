@@ -1,7 +1,6 @@
 import { currentDisposer, currentFrame } from '../context/frames.js';
 import { untilDone, waitAtMost } from '../context/waiting.js';
 import { unknownOptions, warnOnce } from '../errors.js';
-import { isUnitOfWork } from '../model/disposers.js';
 import type { Closing, ScopeState } from '../model/records.js';
 import { chainOf, isWithin } from '../model/scopes.js';
 import type { DisposeOptions } from '../types/container.js';
@@ -40,10 +39,10 @@ function joinClosing(scope: ScopeState, closing: Closing, signal: AbortSignal | 
   return fromDisposer(scope, done);
 }
 
-/** The requests, jobs and overlays that the calling code is part of. */
+/** The scopes that the calling code is part of. A drain does not wait for the requests, jobs and overlays among them. */
 function callingWork(): ScopeState[] {
   const scope = currentFrame()?.scope;
-  const chain = scope ? chainOf(scope).filter(isUnitOfWork) : [];
+  const chain = scope ? chainOf(scope) : [];
   // A request has several scopes if it has passed the middlewares of several containers.
   return [...chain, ...chain.flatMap(({ work }) => (work ? [work, ...(work.siblings ?? [])] : []))];
 }

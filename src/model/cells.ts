@@ -75,6 +75,11 @@ export function markReady(cell: Cell, made: unknown, value: unknown): void {
   if (cell.state === 'loading') cell.state = 'ready';
 }
 
+export function markFailed(cell: Cell): void {
+  cell.state = 'empty';
+  cell.pending = cell.waiters = undefined;
+}
+
 /** For sorting cells, oldest first. One that is not finished counts as the newest. */
 export function byCompletion(a: Cell, b: Cell): number {
   return Math.sign((a.finished || Infinity) - (b.finished || Infinity)) || 0;

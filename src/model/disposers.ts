@@ -76,7 +76,7 @@ export function takeDisposers(cell: Cell): readonly Disposer[] {
   const entry = Made.makersOf(cell.made);
   const isMaker = entry?.open.includes(cell) ?? false;
   if (isMaker) entry!.open = entry!.open.filter((other) => other !== cell);
-  const steps = !hasDisposers(cell) || declared?.kind === 'data' ? [] : statedFor(cell);
+  const steps = hasDisposers(cell) ? statedFor(cell) : [];
 
   if (steps.length) {
     if (!isMaker) return steps;

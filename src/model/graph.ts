@@ -11,22 +11,33 @@ import { followsScope, isCovered, sourceOf } from './sources.js';
 // What depends on what. Edges lead from a provider to keys, and the scope that asks decides which providers stand behind
 // those keys. So nothing here is stored, and a scope needs no graph of its own.
 
-/** Which edges a walk follows. */
-export type Reach =
-  /** What must be there before a value can be made: injections, and what earlier builds were seen to use. */
-  | 'needed'
-  /** What the value has taken in for good: the same, less the `followScope` services that it injects. */
-  | 'captured'
-  /** What the value has taken in, and also what its fields read. */
-  | 'read'
-  /** All that the value may use at any time: also through forwarding objects, static fields and `toFactory` functions. */
-  | 'usable'
-  /** What must stay open until the value has closed: the same, and also a `followScope` service that is overridden. */
-  | 'all';
-
-function isAnyUse(reach: Reach): boolean {
-  return reach === 'usable' || reach === 'all';
+/** Every walk follows injections, and what earlier builds were seen to use. These are the edges that only some follow. */
+interface Follows {
+  /** Injections of a `followScope` singleton. They give a forwarding object, but the singleton must be loaded first. */
+  readonly forwardedSingletons?: boolean;
+  /** The fields of the value. */
+  readonly fields?: boolean;
+  /** Uses that may come at any time: through any forwarding object, a static field or a `toFactory` function. */
+  readonly laterUses?: boolean;
+  /** A `followScope` service that is overridden. Its stand-in is mostly made from it, as a transaction is from its pool. */
+  readonly replaced?: boolean;
 }
+
+/** The question that a walk answers. */
+export type Reach = 'captured' | 'needed' | 'read' | 'usable' | 'all';
+
+const FOLLOWS: Record<Reach, Follows> = {
+  /** What has the value taken in for good? */
+  captured: {},
+  /** What must be there before the value can be made? */
+  needed: { forwardedSingletons: true },
+  /** What has the value taken in, and what do its fields read? */
+  read: { fields: true },
+  /** What may the value use at any time? */
+  usable: { fields: true, laterUses: true },
+  /** What must stay open until the value has closed? */
+  all: { fields: true, laterUses: true, replaced: true },
+};
 
 function isDependency(edge: Edge): edge is Dependency {
   return !('steps' in edge);
@@ -53,18 +64,19 @@ export function injectedBy(answer: Answer): Dependency[] {
 
 /** The edges that showed while a cell's value was built. */
 function edgesSeen({ used, fields, asked }: Cell, reach: Reach): Edge[] {
-  const hasFields = reach === 'read' || isAnyUse(reach);
-  return [...(used ?? []), ...((hasFields && fields) || []), ...((isAnyUse(reach) && asked) || [])];
+  const follows = FOLLOWS[reach];
+  return [...(used ?? []), ...((follows.fields && fields) || []), ...((follows.laterUses && asked) || [])];
 }
 
 /** The edges that a provider and its class declare. */
 export function edgesDeclared(answer: Answer, reach: Reach): Edge[] {
   const { binding } = answer.provider;
+  const { fields, laterUses } = FOLLOWS[reach];
   const type = binding.type === 'Instance' && binding.implementationType;
   return [
     ...injectedBy(answer),
-    ...(type && (reach === 'read' || isAnyUse(reach)) ? fieldsOn(type.prototype) : []),
-    ...(type && isAnyUse(reach) ? fieldsOn(type) : []),
+    ...(type && fields ? fieldsOn(type.prototype) : []),
+    ...(type && laterUses ? fieldsOn(type) : []),
   ];
 }
 
@@ -77,7 +89,7 @@ export function edgesFrom(cell: Cell, reach: Reach): Edge[] {
 export function edgesOf(scope: ScopeState, answer: Answer, reach: Reach): Edge[] {
   const { binding, id } = answer.provider;
   // A constant cannot be made again, whatever its fields read.
-  if (binding.type === 'ConstantValue' && !isAnyUse(reach)) return [];
+  if (binding.type === 'ConstantValue' && !FOLLOWS[reach].laterUses) return [];
   const edges = edgesDeclared(answer, reach);
   for (let next: ScopeState | undefined = scope; next; next = next.parent)
     for (let cell = next.cells?.get(id); cell; cell = cell.older)
@@ -95,6 +107,7 @@ export function walk(
   reach: Reach,
   stopsAt: (answer: Answer) => boolean = () => false,
 ): Summary {
+  const { forwardedSingletons, laterUses, replaced } = FOLLOWS[reach];
   const summary: Summary = { parts: new Map(), stops: [] };
   const met = new Set<number>();
   // A set visits what is added to it meanwhile, so depth cannot overflow the stack.
@@ -104,12 +117,10 @@ export function walk(
     if (key === undefined) continue;
     const source = sourceOf(shapeOf(scope), key);
     const isForwarded = isDependency(edge) && edge.isInjected && followsScope(source);
-    // Whoever injects a `followScope` service gets a forwarding object. Only a singleton must be loaded before that.
-    if (isForwarded && !isAnyUse(reach) && (reach !== 'needed' || source.declared!.lifetime !== 'singleton'))
+    if (isForwarded && !laterUses && !(forwardedSingletons && source.declared!.lifetime === 'singleton'))
       continue;
     summary.parts.set(key, (summary.parts.get(key) ?? new Map()).set(textOf(steps), steps));
-    // What stands in for a `followScope` service is mostly made from it, as a transaction is from its pool.
-    if (isCovered(source, steps) && !(reach === 'all' && followsScope(source))) continue;
+    if (isCovered(source, steps) && !(replaced && followsScope(source))) continue;
 
     for (const answer of answersOf(source, isDependency(edge) ? edge : dependencyOn(key))) {
       if (met.has(answer.provider.id)) continue;

@@ -1,4 +1,3 @@
-import { isSettled } from '../cells/supplied.js';
 import { scopeFor } from '../context/active-scope.js';
 import { currentFrame } from '../context/frames.js';
 import { inContext, warnOnce } from '../errors.js';
@@ -61,8 +60,8 @@ function mayBeFunction(owner: ScopeState, key: Id, links: Links): boolean {
   if (!isSupplied(source)) return true;
   try {
     return typeof readerIn(owner, { key, steps: [] }, links).read(owner) === 'function';
-  } catch (error) {
-    if (isSettled(source, owner, [])) throw error;
+  } catch {
+    // The service is not loaded yet. A use that comes too early reports that.
     return true;
   }
 }

@@ -40,8 +40,8 @@ function transpile(source, fileName) {
 
 function compile(file, names) {
   const code = transpile(readFileSync(file, 'utf8'), file)
-    // Stryker goes on counting coverage while it tries a mutant, which takes most of the time.
-    .replace(/function stryCov_\w+\(\) \{/, '$& if (!__stryker__.currentTestId) return;');
+    // Stryker goes on counting coverage while it tries a mutant, which takes most of the time. We watch the clock instead.
+    .replace(/function stryCov_\w+\(\) \{/, '$& if (!__stryker__.currentTestId) return __stryker__.watch();');
   // A test file may await at its top level.
   const kind = file.endsWith('.test.ts') ? 'async function' : 'function';
   const parameters = `module, exports, require, __dirname, { ${names} }`;

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { declareClassPlugin, PluginKind } from '@stryker-mutator/api/plugin';
 import { TestStatus } from '@stryker-mutator/api/test-runner';
-import { withTestsOf } from './suite.js';
+import { watch, withTestsOf } from './suite.js';
 
 /** The tests that run the library in their own process. */
 const TESTS =
@@ -16,7 +16,7 @@ const TIMES = 'times.json';
 const [SLOW_MS, MANY] = [100, 50];
 
 process.env.MODEL_RUNS ??= '10';
-const stryker = (globalThis.__stryker__ ??= {});
+const stryker = Object.assign((globalThis.__stryker__ ??= {}), { watch });
 
 class Runner {
   capabilities() {

@@ -2,9 +2,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
+import { performance } from 'node:perf_hooks';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { newRegistry } from './modules.js';
 
+const realNow = performance.now.bind(performance);
 const fromCheckout = createRequire(new URL('../../package.json', import.meta.url));
 const { jestExpect: expect } = fromCheckout('@jest/expect');
 const { ModernFakeTimers } = fromCheckout('@jest/fake-timers');
@@ -25,9 +27,19 @@ process.on('unhandledRejection', (error) => failNow(error));
 process.on('uncaughtException', (error) => failNow(error));
 process.removeAllListeners('warning');
 
+let [deadline, steps] = [Infinity, 0];
+
+/** The code under test calls this at each step. It ends an endless loop, during which no timer can fire. */
+export function watch() {
+  if (++steps < 100_000) return;
+  if (realNow() > deadline) throw new Error('The test timed out');
+  steps = 0;
+}
+
 /** Fails as Jest does: by an error, by one that nobody handled, or by taking too long. */
 async function within(ms, work) {
   let timer;
+  deadline = realNow() + ms;
   const failed = new Promise((_, reject) => {
     failNow = reject;
     timer = setTimeout(() => reject(new Error('The test timed out')), ms);
@@ -37,6 +49,7 @@ async function within(ms, work) {
     await Promise.race([failed, new Promise(setImmediate)]);
   } finally {
     clearTimeout(timer);
+    deadline = Infinity;
   }
 }
 

@@ -1,4 +1,5 @@
 // A small service written with the two binders, and the checks that the tests of lifetimes and of work share.
+import { jest } from '@jest/globals';
 import { fromSingleton, SingletonContainer, SingletonError, singletonKey } from 'safer-singletons';
 import { tick } from './support.js';
 
@@ -76,4 +77,29 @@ export async function isPending(promise) {
   promise.finally(() => (pending = false)).catch(() => {});
   for (let turn = 0; turn < 5; turn++) await tick();
   return pending;
+}
+
+/**
+ * Runs `work` while the library's own short waits, such as a failed start's for its factories, stand still. Calling
+ * `elapse` ends the waits that have begun.
+ */
+export async function withHeldWaits(work: (elapse: () => Promise<void>) => Promise<unknown>) {
+  const held: (() => void)[] = [];
+  const { waitAsync } = Atomics as any;
+  const waits = jest
+    .spyOn(Atomics as any, 'waitAsync')
+    .mockImplementation((...args: any[]) =>
+      args[3] > 1 ? { value: new Promise<void>((resolve) => held.push(resolve)) } : waitAsync(...args),
+    );
+  const elapse = async () => {
+    await tick();
+    for (const end of held.splice(0)) end();
+    await tick();
+  };
+  try {
+    await work(elapse);
+  } finally {
+    waits.mockRestore();
+    await elapse();
+  }
 }

@@ -2,7 +2,7 @@ import { noContainer, scopeFor } from '../context/active-scope.js';
 import { ambient, buildFor, currentBuild, runIn } from '../context/frames.js';
 import { inContext, warn } from '../errors.js';
 import { dispose, DONE } from '../lifecycle/dispose.js';
-import type { ScopeState } from '../model/records.js';
+import type { Build, ScopeState } from '../model/records.js';
 import { openWork } from '../model/scopes.js';
 import { liveShapeOf } from '../model/shapes.js';
 import { isThenable } from '../readonly/kinds.js';
@@ -24,8 +24,6 @@ export async function runWork<Face>(
   const verb = receiver ? 'withScope' : 'withOverrides';
   const scope = open(verb, receiver, setUp, work);
   const face = faceOf(scope);
-  // In a singleton's factory, the work may read what that factory may.
-  const loading = currentBuild()?.loading;
   const perform = (): unknown => {
     const ready = setUp(face);
     return isThenable(ready) ? started(ready).then(() => work(face)) : started(work(face));
@@ -33,7 +31,7 @@ export async function runWork<Face>(
 
   let result: unknown;
   try {
-    result = runIn(scope, perform, loading && buildFor(scope, undefined, loading, false), verb);
+    result = runIn(scope, perform, buildGoingOnIn(scope), verb);
     if (isThenable(result)) result = await result;
   } catch (error) {
     await dispose(scope).catch(reportFailedClose);
@@ -57,6 +55,18 @@ function open(verb: string, receiver: ScopeState | undefined, setUp: unknown, wo
   } catch (error) {
     throw inContext(error, `${verb}() was called`);
   }
+}
+
+/**
+ * The build that the work is part of, if a factory opens the scope. The work may read what a singleton's factory may. And
+ * what a scoped factory reads in an overlay, as in a transaction, counts as that factory's dependency.
+ */
+function buildGoingOnIn(scope: ScopeState): Build | undefined {
+  const outer = currentBuild();
+  if (!outer) return undefined;
+  const cell =
+    scope.kind === 'overlay' && outer.cell?.provider.lifetime === 'scoped' ? outer.cell : undefined;
+  return (cell ?? outer.loading) && buildFor(scope, cell, outer.loading, false);
 }
 
 /** A lazy query begins at its `then`, so that is called here, while the scope is active. */

@@ -254,3 +254,52 @@ test("a job in a test inherits the test container's input, and has none if the t
   as('ann')(scope);
   expect(await job()).toBe('ann');
 });
+
+describe('a scoped factory that runs a transaction', () => {
+  const inTransaction = (work) => withOverrides(on('tx'), work);
+
+  test('is seen to depend on what it reads there', async () => {
+    const { container } = shop();
+    const load = () => inTransaction(async () => (await tick(), readSingleton(Session).user));
+    container.bindScoped('owner').toData(load);
+    await container.start();
+    const owners = await container.withScope(as('ann'), async (scope) => [
+      await scope.getAsync('owner'),
+      await withOverrides(as('admin'), (overlay) => overlay.getAsync('owner')),
+      await outcomeOf(() => as('bob')(scope)),
+    ]);
+    expect(owners).toEqual(['ann', 'admin', 'SEALED']);
+  });
+
+  test('gets CYCLE if it asks for its own key there', () =>
+    withHeldWaits(async (elapse) => {
+      const { container } = shop();
+      const load = async () => (await tick(), inTransaction((overlay) => overlay.getAsync('owner')));
+      container.bindScoped('owner').toData(load);
+      await container.start();
+      const outcome = outcomeOf(() => container.withScope(nothing, (scope) => scope.getAsync('owner')));
+      await tick().then(elapse);
+      expect(await isPending(outcome)).toBe(false);
+      expect(await outcome).toBe('CYCLE');
+    }));
+
+  test('does not depend on what a job of its own reads', async () => {
+    const { container } = shop();
+    container
+      .bindScoped('owner')
+      .toData(() => container.withScope(as('system'), () => readSingleton(Session).user));
+    await container.start();
+    const scope = container.createScope();
+    expect(await scope.getAsync('owner')).toBe('system');
+    expect(as('ann')(scope).get('owner')).toBe('system');
+  });
+});
+
+test('a shared service that reads an override of its own while it is built stays shared', async () => {
+  const { container } = shop();
+  const load = () => withOverrides(as('system'), () => ({ user: readSingleton(Session).user }));
+  container.bind('cache').toDynamicValue(load).inSingletonScope();
+  await container.start();
+  const cache = await container.getAsync('cache');
+  expect(await as('ann')(container.createScope()).getAsync('cache')).toBe(cache);
+});

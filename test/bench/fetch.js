@@ -1,10 +1,11 @@
 // What a scope adds to a request under Hono on Node, against dist.
 import { createAdaptorServer } from '@hono/node-server';
-import { asFunction, asValue, createContainer } from 'awilix';
+import { asValue } from 'awilix';
 import { Hono } from 'hono';
 import { contextStorage, getContext } from 'hono/context-storage';
-import { bootstrap, readSingleton, SingletonContainer, singletonKey } from 'safer-singletons';
+import { readSingleton } from 'safer-singletons';
 import { scopeOf, scopePerFetch } from 'safer-singletons/fetch';
+import { Greeter, Session, startAwilix, startOurs } from './greeting.js';
 import { closeGreeter, compareServers, createGreeter, settings } from './requests.js';
 
 const sessionOf = (request) => ({ user: request.headers.get('x-user') });
@@ -21,12 +22,7 @@ const contenders = {
   },
 
   async 'awilix scope in `contextStorage`'() {
-    const container = createContainer({ strict: true }).register({
-      settings: asValue(settings),
-      greeter: asFunction((cradle) => createGreeter(cradle.settings, cradle.session))
-        .scoped()
-        .disposer(closeGreeter),
-    });
+    const container = startAwilix();
     return new Hono()
       .use(contextStorage(), async (c, next) => {
         const scope = container.createScope().register({ session: asValue(sessionOf(c.req.raw)) });
@@ -44,14 +40,7 @@ const contenders = {
   },
 
   async '**`scopePerFetch`**'() {
-    const [Settings, Session, Greeter] = ['Settings', 'Session', 'Greeter'].map((name) => singletonKey(name));
-    const container = new SingletonContainer();
-    container.bindSingleton(Settings).toData(() => settings);
-    container.bindScoped(Session).toInput();
-    container
-      .bindScoped(Greeter)
-      .toService(createGreeter, { inject: [Settings, Session], dispose: closeGreeter });
-    await bootstrap(container);
+    const container = await startOurs();
     const scoped = scopePerFetch(container, (scope, request) => scope.override(Session, sessionOf(request)));
     const app = new Hono().get('/', async (c) => {
       const greeter = await scopeOf(c.req.raw).get(Greeter);

@@ -1,10 +1,11 @@
 // What a scope adds to a request under Express and node:http, against dist.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { createServer } from 'node:http';
-import { asFunction, asValue, createContainer } from 'awilix';
+import { asValue } from 'awilix';
 import express from 'express';
-import { bootstrap, readSingleton, SingletonContainer, singletonKey } from 'safer-singletons';
+import { readSingleton } from 'safer-singletons';
 import { scopeOf, scopePerRequest } from 'safer-singletons/http';
+import { Greeter, Session, startAwilix, startOurs } from './greeting.js';
 import { closeGreeter, compareServers, createGreeter, settings } from './requests.js';
 
 const sessionOf = (request) => ({ user: request.headers['x-user'] });
@@ -23,12 +24,7 @@ const contenders = {
 
   async 'awilix scope in `AsyncLocalStorage`'() {
     const storage = new AsyncLocalStorage();
-    const container = createContainer({ strict: true }).register({
-      settings: asValue(settings),
-      greeter: asFunction((cradle) => createGreeter(cradle.settings, cradle.session))
-        .scoped()
-        .disposer(closeGreeter),
-    });
+    const container = startAwilix();
     const middleware = (request, response, next) => {
       request.scope = container.createScope().register({ session: asValue(sessionOf(request)) });
       response.on('close', () => request.scope.dispose());
@@ -42,14 +38,7 @@ const contenders = {
   },
 
   async '**`scopePerRequest`**'() {
-    const [Settings, Session, Greeter] = ['Settings', 'Session', 'Greeter'].map((name) => singletonKey(name));
-    const container = new SingletonContainer();
-    container.bindSingleton(Settings).toData(() => settings);
-    container.bindScoped(Session).toInput();
-    container
-      .bindScoped(Greeter)
-      .toService(createGreeter, { inject: [Settings, Session], dispose: closeGreeter });
-    await bootstrap(container);
+    const container = await startOurs();
     const middleware = scopePerRequest(
       container,
       (scope, request) => scope.override(Session, sessionOf(request)),

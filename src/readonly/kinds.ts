@@ -29,6 +29,15 @@ export function tagOf(value: unknown): string {
   return labelOf(value).slice(8, -1);
 }
 
+/** The tag of a kind that states it in a member, as a promise does. For those, `labelOf` would build a new text each time. */
+function statedTagOf(object: object): unknown {
+  try {
+    return (object as Members)[Symbol.toStringTag];
+  } catch {
+    return undefined;
+  }
+}
+
 /** Stands for the prototype of a Proxy that refuses to show one. It makes the Proxy an instance of an empty class. */
 const UNKNOWN_PROTOTYPE = Object.freeze({});
 
@@ -142,7 +151,7 @@ export function nativeNameOf(value: unknown): string | undefined {
 }
 
 export function isAsyncFunction(value: unknown): boolean {
-  return typeof value === 'function' && labelOf(value) === '[object AsyncFunction]';
+  return typeof value === 'function' && statedTagOf(value) === 'AsyncFunction';
 }
 
 export function isThenable(value: unknown): value is Promise<unknown> {
@@ -151,7 +160,7 @@ export function isThenable(value: unknown): value is Promise<unknown> {
 
 /** Whether a value is a native promise. Calling `then` on any other thenable, such as a lazy query, may start work. */
 export function isPromise(value: unknown): value is Promise<unknown> {
-  return isObject(value) && labelOf(value) === '[object Promise]';
+  return isObject(value) && statedTagOf(value) === 'Promise';
 }
 
 /** Whether an object is a Proxy that reacts to every name: a mock that answers, or a strict Proxy that throws. */

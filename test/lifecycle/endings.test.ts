@@ -245,3 +245,12 @@ test('a load that fails in a job closes a late result when it arrives, and does 
     await tick();
     expect(closed).toEqual(['pool']);
   }));
+
+test('a second dispose() waits for the first, which alone reports a failure', async () => {
+  const container = new SingletonContainer();
+  const dispose = () => tick().then(() => Promise.reject(new Error('stuck')));
+  container.bindSingleton('pool').toService(() => ({}), { dispose });
+  await container.start();
+  const [first, second] = [rejection(container.dispose()), container.dispose()];
+  expect([(await first).errors[0].message, await second]).toEqual(['stuck', undefined]);
+});

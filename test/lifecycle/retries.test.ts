@@ -233,3 +233,37 @@ test('a singleton may inject a scoped followScope service that injects it in tur
   const scope = container.createScope();
   expect(scope.run(() => scope.get<any>('repo').unit())).toBe('unit');
 });
+
+test('of the services that others get during a failed start, only those built from its own are closed', async () => {
+  const [arrived, closed] = [gate(), [] as string[]];
+  const container = new SingletonContainer();
+  const bind = (name, create, inject: string[] = []) =>
+    container
+      .bind(name)
+      .toResolvedValue(create, inject)
+      .inSingletonScope()
+      .onDeactivation(() => void closed.push(name));
+  bind('socket', () => ({}));
+  bind('clock', () => ({}));
+  bind('audit', () => ({}), ['socket', 'clock']);
+  container
+    .bind('cache')
+    .toDynamicValue((context) => arrived.opened.then(() => ({ socket: context.get('socket') })))
+    .inSingletonScope()
+    .onDeactivation(() => void closed.push('cache'));
+  const mayFail = gate();
+  container
+    .bindSingleton('server')
+    .toService(() => mayFail.opened.then(() => Promise.reject(new Error('down'))), { inject: ['socket'] });
+
+  // This one begins before the start, and takes the start's socket later.
+  const cache = container.getAsync('cache');
+  const failed = rejection(container.start());
+  await tick();
+  arrived.open();
+  await cache;
+  container.get('audit');
+  mayFail.open();
+  await failed;
+  expect(closed).toEqual(['audit', 'cache', 'socket']);
+});

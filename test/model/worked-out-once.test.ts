@@ -7,11 +7,9 @@ import { connection, Db, nothing, reading, Repo, Settings, shop } from '../wirin
 import { effortOf, warmEffortOf } from './effort.js';
 
 function closable(...keys) {
-  class Closable extends injecting(...keys) {
-    close() {}
-  }
-  preDestroy()(Closable.prototype, 'close', undefined as never);
-  return Closable;
+  const type = injecting(...keys);
+  preDestroy()(Object.assign(type.prototype, { close() {} }), 'close', undefined as never);
+  return type;
 }
 
 class Tenant {}
@@ -284,6 +282,7 @@ describe('the first time', () => {
       efforts.push((await effortOf(await prepare(container, size))).collections);
     }
     const [small, middle, large] = efforts;
+    expect(middle).toBeGreaterThan(small);
     expect(large - middle).toBe(middle - small);
   });
 });

@@ -15,5 +15,5 @@ export default {
   tempDirName: 'coverage/sandboxes',
   htmlReporter: { fileName: 'coverage/mutation.html' },
   jsonReporter: { fileName: 'coverage/mutation.json' },
-  thresholds: { high: 93, low: 92, break: 92 },
+  thresholds: { high: 95, low: 93, break: 93 },
 };

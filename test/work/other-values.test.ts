@@ -16,6 +16,7 @@ import {
   Session,
   Settings,
   shop,
+  Unit,
   withHeldWaits,
 } from '../wiring.js';
 
@@ -302,4 +303,13 @@ test('a shared service that reads an override of its own while it is built stays
   await container.start();
   const cache = await container.getAsync('cache');
   expect(await as('ann')(container.createScope()).getAsync('cache')).toBe(cache);
+});
+
+test('a scoped service that was got before an overlay keeps the input that it injected, but its fields follow', async () => {
+  const { container } = await openShop();
+  const users = await container.withScope(as('ann'), (scope) => {
+    const [unit, page] = [scope.get(Unit), scope.adopt(new (reading(Session, 'user'))())];
+    return withOverrides(as('bob'), (overlay) => [unit.user, overlay.get(Unit).user, page.value]);
+  });
+  expect(users).toEqual(['ann', 'bob', 'bob']);
 });

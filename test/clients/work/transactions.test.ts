@@ -277,6 +277,7 @@ test('a task runs after the outermost commit, never after a rollback, and at onc
   const { afterCommit, bindTasks, transaction } = recipes['after-commit'];
   const { notes } = await startWith('drizzle', bindTasks);
   const seen = [];
+  const logged = jest.spyOn(console, 'error').mockImplementation(() => {});
   const task = (name) => afterCommit(async () => seen.push([name, readSingleton(User), await texts()]));
   await as('ada', async () => {
     await task('outside');
@@ -285,9 +286,11 @@ test('a task runs after the outermost commit, never after a rollback, and at onc
       await transaction(() => task('nested'));
       await undone(transaction, () => task('in an inner one that fails'));
       await notes.add('order');
+      await afterCommit(() => Promise.reject('The mail server is down'));
       await task('outer');
     });
   });
+  expect(logged.mock.calls).toEqual([['The mail server is down']]);
   expect(seen).toEqual([
     ['outside', 'ada', []],
     ['nested', 'ada', ['order']],

@@ -287,10 +287,13 @@ test('a task runs after the outermost commit, never after a rollback, and at onc
       await undone(transaction, () => task('in an inner one that fails'));
       await notes.add('order');
       await afterCommit(() => Promise.reject('The mail server is down'));
+      await afterCommit(() => {
+        throw 'There is no address';
+      });
       await task('outer');
     });
   });
-  expect(logged.mock.calls).toEqual([['The mail server is down']]);
+  expect(logged.mock.calls).toEqual([['The mail server is down'], ['There is no address']]);
   expect(seen).toEqual([
     ['outside', 'ada', []],
     ['nested', 'ada', ['order']],

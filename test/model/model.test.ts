@@ -24,6 +24,9 @@ async function freshProgram() {
 let program: Awaited<ReturnType<typeof freshProgram>>;
 let histories = 0;
 
+const numRuns = Number(process.env.MODEL_RUNS ?? 150);
+const TIMEOUT = Math.max(300_000, 2000 * numRuns);
+
 const index = fc.nat(7);
 const ACTIONS = [
   ...['child', 'child', 'override', 'override', 'rebind', 'unbind', 'context', 'mode', 'test'],
@@ -111,7 +114,7 @@ async function play(steps) {
     keepers.set(instance, nodes.indexOf(node));
   }
 
-  /** Whether an override or a rebind took effect. It must, unless a scoped service of the node has injected the part. */
+  /** Whether an override, a rebind or an unbind took effect. It must, unless a scoped service of the node has injected the part. */
   function change(node: Pair, part, make) {
     const sealed = isSealed(node, part);
     expect(outcome(() => void make(node.real))).toBe(sealed ? 'SEALED' : undefined);
@@ -168,8 +171,7 @@ async function play(steps) {
         if (change(node, '', (it) => it.rebind(Config).toConstantValue(whole)))
           node.config = [{ path: [], value: whole }];
       } else if (action === 'unbind') {
-        node.real.unbind(Config);
-        node.config = [];
+        if (change(node, '', (it) => it.unbind(Config))) node.config = [];
       } else if (action === 'snapshot') {
         node.real.snapshot();
         (node.snapshots ??= []).push({
@@ -177,6 +179,9 @@ async function play(steps) {
           context: node.context,
           mode: node.mode,
           user: node.user,
+          // A restore drops the scoped services that were built since, as it takes back what they were built from.
+          scoped: { ...node.scoped },
+          instances: { ...node.instances },
         });
       } else if (action === 'restore') {
         if (!node.snapshots?.length) return;
@@ -230,18 +235,26 @@ async function play(steps) {
   }
 }
 
-test('any history of children, scopes, overrides, snapshots, resolutions and disposals follows the rules', async () => {
-  const steps = fc.array(stepOf(ACTIONS), { maxLength: 40, size: 'max' });
-  // Loading takes longer than a history, so only every fourth starts afresh.
-  const load = async () => void (histories++ % 4 === 0 && (program = await freshProgram()));
-  await fc.assert(fc.asyncProperty(steps, play).beforeEach(load), {
-    seed: 1,
-    numRuns: Number(process.env.MODEL_RUNS ?? 150),
-  });
-}, 300_000);
+test(
+  'any history of children, scopes, overrides, snapshots, resolutions and disposals follows the rules',
+  async () => {
+    const steps = fc.array(stepOf(ACTIONS), { maxLength: 40, size: 'max' });
+    // Loading takes longer than a history, so only every fourth starts afresh.
+    const load = async () => void (histories++ % 4 === 0 && (program = await freshProgram()));
+    await fc.assert(fc.asyncProperty(steps, play).beforeEach(load), {
+      seed: 1,
+      numRuns,
+    });
+  },
+  TIMEOUT,
+);
 
-test('so does any history that also sets inputs and asks for scoped services', async () => {
-  program = await freshProgram();
-  const steps = fc.array(stepOf([...ACTIONS, ...SCOPED_ACTIONS]), { maxLength: 40, size: 'max' });
-  await fc.assert(fc.asyncProperty(steps, play), { seed: 2, numRuns: Number(process.env.MODEL_RUNS ?? 150) });
-}, 300_000);
+test(
+  'so does any history that also sets inputs and asks for scoped services',
+  async () => {
+    program = await freshProgram();
+    const steps = fc.array(stepOf([...ACTIONS, ...SCOPED_ACTIONS]), { maxLength: 40, size: 'max' });
+    await fc.assert(fc.asyncProperty(steps, play), { seed: 2, numRuns });
+  },
+  TIMEOUT,
+);

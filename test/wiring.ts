@@ -42,9 +42,19 @@ export async function openShop() {
 /** Set-ups for `withScope` and `withOverrides`. */
 export const as = (user) => (scope) => scope.override(Session, { user });
 export const on = (name) => (scope) => scope.override(Db, connection(name));
+export const inFrench = (scope) => scope.override(Settings, 'locale', 'fr');
 export const nothing = () => {};
 
 export const never = () => new Promise<any>(() => {});
+
+/** Binds the singleton `server`, whose factory rejects with `error` the first `times` times. */
+export function failing(
+  container,
+  inject: unknown[] = [],
+  { times = Infinity, error = new Error('down') as unknown } = {},
+) {
+  container.bindSingleton('server').toService(() => (times-- > 0 ? Promise.reject(error) : {}), { inject });
+}
 
 /** A class whose field `value` reads the key. */
 export function reading(key, path?) {

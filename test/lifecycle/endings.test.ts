@@ -5,6 +5,7 @@ import { codeOf, gate, injecting, rejection, tick } from '../support.js';
 import {
   as,
   Cache,
+  inFrench,
   isPending,
   never,
   nothing,
@@ -208,8 +209,6 @@ test('a scope waits for a replaced copy that is still being built', async () => 
 });
 
 describe("an overlay in which an object from another scope's get is used", () => {
-  const inFrench = (overlay) => overlay.override(Settings, 'locale', 'fr');
-
   test('takes with it the services that were built for that object', async () => {
     const { container } = await openShop();
     const child = container.createChild();

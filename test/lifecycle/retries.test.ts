@@ -4,6 +4,7 @@ import { codeOf, gate, injecting, rejection, tick } from '../support.js';
 import {
   Db,
   expectFault,
+  failing,
   isPending,
   never,
   openShop,
@@ -12,13 +13,6 @@ import {
   Settings,
   withHeldWaits,
 } from '../wiring.js';
-
-/** Binds `server`, whose factory fails the first `times` times. */
-function failing(container, inject: unknown[] = [], times = Infinity) {
-  container
-    .bindSingleton('server')
-    .toService(() => (times-- > 0 ? Promise.reject(new Error('down')) : {}), { inject });
-}
 
 describe('with a disposer that takes long', () => {
   function slowToClose() {
@@ -98,7 +92,7 @@ test('a factory that a failed start has left running cannot read what the next s
       return {};
     };
     container.bindSingleton('client').toService(create, { inject: ['settings'] });
-    failing(container, ['settings'], 1);
+    failing(container, ['settings'], { times: 1 });
 
     const failed = rejection(container.start());
     await elapse();
@@ -120,7 +114,7 @@ test("a service that arrives late from a failed start is closed, and does not re
       .inSingletonScope()
       .onDeactivation(({ id }) => void closed.push(id));
     container.bindSingleton('pool').toService((socket) => ({ socket }), { inject: ['socket'] });
-    failing(container, [], 1);
+    failing(container, [], { times: 1 });
 
     const failed = rejection(container.start());
     await elapse();
@@ -170,7 +164,7 @@ test("a child's copy that holds a service of a failed start is built again", asy
   container
     .bindSingleton('pool')
     .toService(() => ((early ??= child.get('page')), {}), { inject: ['socket'] });
-  failing(container, ['pool'], 1);
+  failing(container, ['pool'], { times: 1 });
 
   await rejection(container.start());
   await container.start();

@@ -1,17 +1,14 @@
 // What a failed start closes, keeps and says.
 import { SingletonContainer } from 'safer-singletons';
 import { gate, injecting, rejection, tick, warningsOf } from '../support.js';
-import { expectFault, isPending, never, nothing, outcomeOf, reading } from '../wiring.js';
-
-const failing = (container, inject: unknown[] = [], error: unknown = new Error('down')) =>
-  container.bindSingleton('server').toService(() => Promise.reject(error), { inject });
+import { expectFault, failing, isPending, never, nothing, outcomeOf, reading } from '../wiring.js';
 
 test.each([
   ['an error', new Error('the password is hunter2')],
   ['a text', 'the password is hunter2'],
 ])("the message of %s of a factory's own is not repeated", async (_, cause) => {
   const container = new SingletonContainer();
-  failing(container, [], cause);
+  failing(container, [], { error: cause });
   const error = await rejection(container.start());
   expectFault(error, 'LOAD_FAILED', "Mend this error's cause");
   expect(error.message).not.toContain('hunter2');

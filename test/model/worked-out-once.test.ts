@@ -3,7 +3,7 @@
 import { preDestroy } from 'inversify';
 import { readSingleton, SingletonContainer, withOverrides } from 'safer-singletons';
 import { injecting } from '../support.js';
-import { connection, Db, nothing, reading, Repo, Settings, shop } from '../wiring.js';
+import { connection, Db, inFrench, nothing, reading, Repo, Settings, shop } from '../wiring.js';
 import { effortOf, warmEffortOf } from './effort.js';
 
 function closable(...keys) {
@@ -32,6 +32,8 @@ const asAnn = (scope) => scope.override('user', 'ann');
 const tx = connection('tx');
 const inTransaction = (work) => withOverrides((overlay) => overlay.override(Db, tx), work);
 
+const NO_EFFORT = { collections: 0, references: 0, promises: 0, searches: 0, frames: 0 };
+
 /** What a job takes beyond one that does nothing. */
 async function effortOfJob(container, setUp, work) {
   const empty = await warmEffortOf(() => container.withScope(nothing, nothing));
@@ -50,13 +52,7 @@ describe('a job like an earlier one', () => {
       (scope) => scope.override('trace', 1).override(Tenant, 2).get(Tenant),
     ],
   ])('and that %s works nothing out', async (_, work) => {
-    expect(await effortOfJob(await openApplication(), asAnn, work)).toEqual({
-      collections: 0,
-      references: 0,
-      promises: 0,
-      searches: 0,
-      frames: 0,
-    });
+    expect(await effortOfJob(await openApplication(), asAnn, work)).toEqual(NO_EFFORT);
   });
 
   test.each<[string, (scope) => unknown]>([
@@ -66,13 +62,7 @@ describe('a job like an earlier one', () => {
     ['a transient service', (scope) => scope.get('helper')],
     ['a service that asks its context', (scope) => scope.get('dynamic')],
   ])('and that builds %s makes only the list of its services', async (_, work) => {
-    expect(await effortOfJob(await openApplication(), asAnn, work)).toEqual({
-      collections: 1,
-      references: 0,
-      promises: 0,
-      searches: 0,
-      frames: 0,
-    });
+    expect(await effortOfJob(await openApplication(), asAnn, work)).toEqual({ ...NO_EFFORT, collections: 1 });
   });
 
   test('closes its services without working out an order, and with no promise for each', async () => {
@@ -84,14 +74,7 @@ describe('a job like an earlier one', () => {
 
   test.each<[string, (scope) => unknown]>([
     ['a transaction', () => inTransaction((overlay) => [overlay.get('label'), readSingleton(Repo).save()])],
-    [
-      'an overlay on a path',
-      () =>
-        withOverrides(
-          (overlay) => overlay.override(Settings, 'locale', 'fr'),
-          (overlay) => overlay.get('label'),
-        ),
-    ],
+    ['an overlay on a path', () => withOverrides(inFrench, (overlay) => overlay.get('label'))],
     [
       'an overlay on its own input',
       (scope) => (scope.get('label'), withOverrides(asAnn, () => readSingleton('user'))),
@@ -171,9 +154,7 @@ test("an object from a scope's get is read in an overlay with no effort after th
   const view = container.createScope().get<any>('view');
   const read = () => warmEffortOf(() => expect(view.value).toBe('fr'));
   const alone = await warmEffortOf(() => expect('fr').toBe('fr'));
-  const effort = await container.run(() =>
-    withOverrides((overlay) => overlay.override(Settings, 'locale', 'fr'), read),
-  );
+  const effort = await container.run(() => withOverrides(inFrench, read));
   expect(effort).toEqual(alone);
 });
 

@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { readSingleton, withOverrides } from 'safer-singletons';
 import { createTestContainer } from 'safer-singletons/testing';
 import { application, gate, injecting, rejection, tick } from '../support.js';
-import { as, nothing, on, outcomeOf, Repo, Session, Settings, shop } from '../wiring.js';
+import { as, inFrench, nothing, on, outcomeOf, Repo, Session, Settings, shop } from '../wiring.js';
 
 /** Starts each task from the end of the one before, and so in that task's async context. */
 class Queue {
@@ -86,7 +86,6 @@ test('a task from outside any scope does not run in the scope of the code that c
 test('a listed method and its timers run outside any scope, and other methods inside', async () => {
   const later = () => tick().then(locale);
   const { container, shared } = await sharing({ listed: later, other: later }, { callbacks: ['listed'] });
-  const inFrench = (scope) => scope.override(Settings, 'locale', 'fr');
   expect(await container.withScope(inFrench, () => Promise.all([shared.listed(), shared.other()]))).toEqual([
     'en',
     'fr',

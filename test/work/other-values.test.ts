@@ -6,6 +6,7 @@ import {
   as,
   connection,
   Db,
+  inFrench,
   isPending,
   nothing,
   on,
@@ -95,7 +96,6 @@ test('a scope inside an overlay keeps its own override when a second overlay is 
       .adopt(new (reading(Settings, 'locale'))());
     return withOverrides(on('tx'), () => page.value);
   };
-  const inFrench = (overlay) => overlay.override(Settings, 'locale', 'fr');
   expect(await container.run(() => withOverrides(inFrench, work))).toBe('de');
 });
 

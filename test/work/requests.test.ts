@@ -9,6 +9,7 @@ import {
   Cache,
   connection,
   Db,
+  inFrench,
   isPending,
   on,
   openShop,
@@ -141,7 +142,6 @@ describe.each<[string, (container) => any[]]>([
   async function twice(work, between?) {
     const { container, closed } = await openShop();
     const [first, second] = containersOf(container);
-    const inFrench = (scope) => scope.override(Settings, 'locale', 'fr');
     const middle = (request, _, next) => (between?.(scopeOf(request)), next());
     const ask = await serving(
       [scopePerRequest(first, byPath), middle, scopePerRequest(second, inFrench)],
@@ -224,9 +224,9 @@ describe("a request's second scope, for a child container,", () => {
   async function shared(container, child, keys) {
     let first;
     const remember = (request, _, next) => ((first = scopeOf(request)), next());
-    const inFrench = (scope) => scope.override(Settings, 'locale', 'fr').override('other', 1);
+    const setUpBoth = (scope) => inFrench(scope).override('other', 1);
     const ask = await serving(
-      [scopePerRequest(container, byPath), remember, scopePerRequest(child, inFrench)],
+      [scopePerRequest(container, byPath), remember, scopePerRequest(child, setUpBoth)],
       (scope) => keys.map((key) => scope.get(key) === first.get(key, { optional: true })),
     );
     return ask('ann');

@@ -7,6 +7,7 @@ import {
   Cache,
   Db,
   expectFault,
+  inFrench,
   Mailer,
   nothing,
   on,
@@ -21,7 +22,6 @@ import {
   Unit,
 } from '../wiring.js';
 
-const inFrench = (scope) => scope.override(Settings, 'locale', 'fr');
 const locale = () => readSingleton(Settings, 'locale');
 
 describe('an overlay lies below', () => {

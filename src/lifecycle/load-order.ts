@@ -22,9 +22,12 @@ export function loadOrder(scope: ScopeState, providers: readonly Provider[]): Lo
 
   // What a class's fields name is loaded first too. But fields may name each other, so within a cycle they do not count.
   const named: LoadOrder = new Map(providers.map((each) => [each, among(singletonsInFields(scope, each))]));
-  for (const group of dependenciesFirst(providers, (each) => [...needs.get(each)!, ...named.get(each)!])) {
-    const inGroup = new Set(group);
-    for (const each of group) needs.get(each)!.push(...named.get(each)!.filter((next) => !inGroup.has(next)));
+  if ([...named.values()].some(({ length }) => length > 0)) {
+    for (const group of dependenciesFirst(providers, (each) => [...needs.get(each)!, ...named.get(each)!])) {
+      const inGroup = new Set(group);
+      for (const each of group)
+        needs.get(each)!.push(...named.get(each)!.filter((next) => !inGroup.has(next)));
+    }
   }
 
   // Those that need nothing start in the order of their bindings.
